@@ -1,0 +1,62 @@
+"""Every alarm condition, as one table. When each holds is the alarm manager's business."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+EC13_LIMIT_S = 10.0  # the longest time to alarm that ANSI/AAMI EC13 allows
+
+
+class Priority(StrEnum):
+    HIGH = "high"
+    MEDIUM = "medium"
+    LOW = "low"
+
+    @property
+    def rank(self) -> int:
+        """0 for the most urgent."""
+        return list(Priority).index(self)
+
+
+class Kind(StrEnum):
+    PHYSIOLOGICAL = "physiological"
+    TECHNICAL = "technical"
+
+
+@dataclass(frozen=True)
+class Condition:
+    name: str
+    title: str
+    priority: Priority
+    kind: Kind = Kind.PHYSIOLOGICAL
+    delay_s: float = 0.0
+    """How long its rule must hold before it is raised."""
+    latches: bool = False
+    """It stays on show after it ends, until it is acknowledged."""
+    outranks: tuple[str, ...] = ()
+    """While it is active, these are logged but neither shown nor heard."""
+    limit_s: float | None = None
+    """The referee fails a run whose alarm comes later than this after the true onset."""
+
+
+_HIGH, _MEDIUM, _LOW = Priority
+_TECHNICAL = Kind.TECHNICAL
+
+# fmt: off
+CONDITIONS = {row.name: row for row in (
+    Condition("asystole", "Asystole", _HIGH, latches=True, limit_s=EC13_LIMIT_S,
+              outranks=("extreme_brady", "hr_low", "pause")),
+    Condition("extreme_brady", "Extreme brady", _HIGH, latches=True, limit_s=EC13_LIMIT_S,
+              outranks=("hr_low",)),
+    Condition("extreme_tachy", "Extreme tachy", _HIGH, latches=True, limit_s=EC13_LIMIT_S,
+              outranks=("hr_high",)),
+    Condition("desat", "Desat", _HIGH, delay_s=20, latches=True, outranks=("spo2_low",)),
+    Condition("hr_low", "HR low", _MEDIUM, limit_s=EC13_LIMIT_S),
+    Condition("hr_high", "HR high", _MEDIUM, limit_s=EC13_LIMIT_S),
+    Condition("pause", "Pause", _MEDIUM),
+    Condition("spo2_low", "SpO2 low", _MEDIUM, delay_s=10),
+    Condition("service_down", "Service down", _MEDIUM, _TECHNICAL),
+    Condition("lead_off", "Lead off", _MEDIUM, _TECHNICAL, delay_s=1),
+    Condition("signal_lost", "Signal lost", _LOW, _TECHNICAL),
+)}
+# fmt: on
+"""In order of urgency."""

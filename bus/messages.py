@@ -1,0 +1,233 @@
+"""Every message that a service may see. `bus.topics` gives each its name on the wire.
+
+Times are seconds on the run clock, whose zero is the first sample.
+"""
+
+from typing import Annotated, ClassVar, Literal
+
+from msgspec import Meta, Struct
+
+from bus.conditions import Kind, Priority
+from bus.settings import AlarmSettings, Settings
+from bus.signals import Block, Role, Signal
+
+# The bounds also keep out NaN and infinity.
+Seconds = Annotated[float, Meta(ge=-1e9, le=1e9)]
+Reading = Annotated[float, Meta(ge=0, le=1e4)]
+Fraction = Annotated[float, Meta(ge=0, le=1)]
+
+
+class Message(Struct, frozen=True, kw_only=True):
+    bed: str | None = None
+    t: Seconds = 0.0
+    """When the thing happened in the signal."""
+    t_emit: Seconds = 0.0
+    """How far into the signal a live monitor must have got to say it."""
+
+
+# The run
+
+
+class Bed(Struct, frozen=True):
+    name: str
+    signals: tuple[Signal, ...]
+    duration_s: Seconds | None = None
+    """None for a bed that plays until the run is stopped."""
+
+    def signal(self, role: Role) -> Signal | None:
+        return next((signal for signal in self.signals if signal.role is role), None)
+
+
+class Run(Message, frozen=True, kw_only=True):
+    """The replayer starts the run clock, once every service is ready."""
+
+    beds: tuple[Bed, ...]
+    settings: Settings = Settings()
+    speed: Annotated[float, Meta(gt=0, le=1e4)] = 1.0
+    epoch: Annotated[float, Meta(ge=0, le=1e12)] = 0.0
+    """The host's monotonic clock when the run clock read zero."""
+
+    @property
+    def duration_s(self) -> float:
+        return max(
+            (float("inf") if bed.duration_s is None else bed.duration_s for bed in self.beds), default=0
+        )
+
+
+class Progress(Message, frozen=True, kw_only=True):
+    """`service` has said all that it has to say from `t` through `t_emit`, about every bed."""
+
+    service: str
+
+
+class Outage(Message, frozen=True, kw_only=True):
+    """From `t`, what `service` says is missing, or is back. A host tells its cores; it is never sent."""
+
+    service: str
+    missing: bool
+
+
+class Heartbeat(Message, frozen=True, kw_only=True):
+    service: str
+    pid: int
+    lost: int = 0
+    """Messages that never reached it, by their sequence numbers."""
+    rejected: int = 0
+    """Messages that it dropped as malformed, oversized or untimely."""
+
+
+class Status(Message, frozen=True, kw_only=True):
+    service: str
+    pid: int | None
+    state: Literal["up", "down"]
+    restarts: int = 0
+
+
+# Samples
+
+
+class Samples(Message, frozen=True, kw_only=True):
+    """A block of one role's channels. `t` is its first sample and `t_emit` its last."""
+
+    role: ClassVar[Role]
+    index: Annotated[int, Meta(ge=0)]
+    """The number of its first sample."""
+    data: Block
+
+
+class Ecg(Samples, frozen=True):
+    role = Role.ECG
+
+
+class Pleth(Samples, frozen=True):
+    role = Role.PLETH
+
+
+class Abp(Samples, frozen=True):
+    role = Role.ABP
+
+
+class Resp(Samples, frozen=True):
+    role = Role.RESP
+
+
+class Spo2(Samples, frozen=True):
+    role = Role.SPO2
+
+
+class PulseRate(Samples, frozen=True):
+    role = Role.PULSE
+
+
+class Eeg(Samples, frozen=True):
+    role = Role.EEG
+
+
+SAMPLES: dict[Role, type[Samples]] = {
+    kind.role: kind for kind in (Ecg, Pleth, Abp, Resp, Spo2, PulseRate, Eeg)
+}
+
+
+def samples(bed: str, signal: Signal, index: int, data: Block) -> Samples:
+    last = index + data.shape[1] - 1
+    return SAMPLES[signal.role](bed=bed, t=index / signal.fs, t_emit=last / signal.fs, index=index, data=data)
+
+
+# Findings
+
+BEAT_LOOKAHEAD_S = 0.3
+"""A plain beat is reported within this long of its R peak, so a silence is certain up to this long ago."""
+
+
+class Beat(Message, frozen=True, kw_only=True):
+    """`t` is the R peak."""
+
+    label: Literal["N", "S", "V", "P", "Q"] = "Q"
+    rr_s: Annotated[float, Meta(gt=0, le=1e9)] | None = None
+    """Since the beat before; None where one could have gone unseen between them."""
+
+
+class EcgStatus(Message, frozen=True, kw_only=True):
+    """Whether the ECG can be read from `t` on. Sent at the start, at each change, and once a second."""
+
+    state: Literal["ok", "noisy", "lead_off"]
+    quality: tuple[Fraction, ...] = ()
+    """For each lead."""
+
+
+# Alarms
+
+
+class Vitals(Message, frozen=True, kw_only=True):
+    hr: Reading | None = None
+    spo2: Reading | None = None
+    resp: Reading | None = None
+    pulse: Reading | None = None
+
+
+AlarmState = Literal["raised", "cleared", "latched", "acknowledged", "outranked", "restored"]
+
+
+class Alarm(Message, frozen=True, kw_only=True):
+    """One change of one alarm. For `raised`, `t` is the monitor's own estimate of the onset."""
+
+    condition: str
+    state: AlarmState
+    priority: Priority
+    kind: Kind
+    detail: str = ""
+
+
+class Episode(Struct, frozen=True, kw_only=True):
+    """One alarm, from its onset to now."""
+
+    condition: str
+    onset: Seconds
+    raised: Seconds
+    cleared: Seconds | None = None
+    latched: bool = False
+    acknowledged: bool = False
+    outranked: bool = False
+    detail: str = ""
+
+    @property
+    def shown(self) -> bool:
+        return (self.cleared is None or self.latched) and not self.outranked
+
+
+class Board(Message, frozen=True, kw_only=True):
+    """The whole alarm state of a bed, or of the monitor itself where `bed` is None.
+
+    A screen needs nothing else to show the alarms, nor a restarted alarm manager to resume them.
+    """
+
+    limits: AlarmSettings
+    episodes: tuple[Episode, ...] = ()
+    """All that are active or latched and the latest that are over, oldest first."""
+    audio_paused_until: Seconds | None = None
+    quiet_s: Seconds = 0.0
+    """How much readable ECG has gone by without a beat."""
+
+
+class Command(Message, frozen=True, kw_only=True):
+    """From a screen, to one bed or, where `bed` is None, to all."""
+
+    action: Literal["acknowledge", "pause_audio", "resume_audio"]
+
+
+class Timing(Struct, frozen=True, kw_only=True):
+    """An alarm that the referee awaits or has timed."""
+
+    condition: str
+    onset: Seconds
+    limit_s: Seconds
+    verdict: Literal["waiting", "pass", "miss"]
+    raised: Seconds | None = None
+    """The `Episode.raised` of the alarm that answered it."""
+    elapsed_s: Seconds | None = None
+
+
+class Timings(Message, frozen=True, kw_only=True):
+    """The referee's latest timings for a bed, oldest first."""
+
+    timings: tuple[Timing, ...]

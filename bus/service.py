@@ -1,0 +1,57 @@
+"""What a service is: plain objects that open no socket, read no clock and start no thread."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from bus.messages import Bed, Message
+from bus.settings import Settings
+
+
+class Core(Protocol):
+    """One service's work on one bed. Causal, bounded in memory, and indifferent to block size."""
+
+    def step(self, inputs: Sequence[Message], until: float) -> list[Message]:
+        """Take what is new through `until`, in order of `t_emit`, and say all that follows from it.
+
+        Each role's samples follow on without a break: lost ones arrive as NaN. After a restart
+        the first block does not have index 0.
+        """
+
+    def flush(self, end: float) -> list[Message]:
+        """The input is over: say what is pending, with `end` as its `t_emit`."""
+
+
+@dataclass(frozen=True)
+class Setup:
+    """All that a core is told."""
+
+    bed: Bed
+    settings: Settings
+    start_s: float = 0.0
+    """Where its input begins: past zero only after a restart."""
+
+
+@dataclass(frozen=True)
+class Service:
+    name: str
+    reads: tuple[type[Message], ...]
+    after: tuple[str, ...]
+    """The services that send what it reads. It advances as far as they all have."""
+    make_core: Callable[[Setup], Core | None]
+    """None for a bed that has nothing for it."""
+
+
+class Node(Protocol):
+    """What a runtime drives: messages and the time go in, messages come out."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def reads(self) -> tuple[type[Message], ...]: ...
+
+    def receive(self, message: Message, now: float) -> list[Message]: ...
+
+    def tick(self, now: float) -> list[Message]:
+        """Time has passed, and all that had arrived is received."""

@@ -1,0 +1,1 @@
+"""The Textual app. A plain subscriber that imports `bus` only."""

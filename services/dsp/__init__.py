@@ -1,0 +1,1 @@
+"""Signal primitives that several services need. Imports `bus` only."""

@@ -1,0 +1,4 @@
+"""The patient's side: the synthetic patient, the file readers, and the replayer that plays either.
+
+Imports `bus` only.
+"""

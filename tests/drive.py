@@ -1,0 +1,37 @@
+"""Drive one core by hand, as its host would."""
+
+import numpy as np
+
+from bus.messages import Bed, samples
+from bus.service import Setup
+from bus.settings import Settings
+from bus.signals import Channel, Signal
+
+
+def drive(make_core, signals, *, block_s=10.0, findings=(), settings=None, rails=None, duration_s=None):
+    """All that a core says about `signals`, {role: (fs, samples)}, and other services' `findings`."""
+    arrays = {role: np.atleast_2d(np.asarray(x, np.float32)) for role, (_, x) in signals.items()}
+    specs = tuple(
+        Signal(role, fs, tuple(Channel(f"{role}{i}", rails) for i in range(len(arrays[role]))))
+        for role, (fs, _) in signals.items()
+    )
+    end = duration_s or max(arrays[s.role].shape[1] / s.fs for s in specs)
+    core = make_core(Setup(Bed("bed", specs, end), settings or Settings()))
+    waiting = sorted(findings, key=lambda m: m.t_emit, reverse=True)
+    sent = dict.fromkeys(arrays, 0)
+    said, steps, until = [], 0, 0.0
+    while until < end:
+        steps += 1
+        until = min(steps * block_s, end)
+        inputs = []
+        for spec in specs:
+            start, stop = sent[spec.role], min(spec.count_through(until), arrays[spec.role].shape[1])
+            if stop > start:
+                inputs.append(samples("bed", spec, start, arrays[spec.role][:, start:stop]))
+                sent[spec.role] = stop
+        while waiting and waiting[-1].t_emit <= until:
+            inputs.append(waiting.pop())
+        new = core.step(sorted(inputs, key=lambda m: m.t_emit), until)
+        assert all(m.t_emit <= until + 1e-6 for m in new), "a core spoke of samples that it had not seen"
+        said += new
+    return said + core.flush(end)
