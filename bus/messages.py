@@ -215,8 +215,8 @@ class Command(Message, frozen=True, kw_only=True):
     action: Literal["acknowledge", "pause_audio", "resume_audio"]
 
 
-class Timing(Struct, frozen=True, kw_only=True):
-    """An alarm that the referee awaits or has timed."""
+class Timing(Message, frozen=True, kw_only=True):
+    """An alarm that the referee awaits or has timed. `onset` is the true one."""
 
     condition: str
     onset: Seconds

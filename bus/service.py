@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from bus.messages import Bed, Message
+from bus.messages import Bed, Message, Run
 from bus.settings import Settings
 
 
@@ -32,16 +32,6 @@ class Setup:
     """Where its input begins: past zero only after a restart."""
 
 
-@dataclass(frozen=True)
-class Service:
-    name: str
-    reads: tuple[type[Message], ...]
-    after: tuple[str, ...]
-    """The services that send what it reads. It advances as far as they all have."""
-    make_core: Callable[[Setup], Core | None]
-    """None for a bed that has nothing for it."""
-
-
 class Node(Protocol):
     """What a runtime drives: messages and the time go in, messages come out."""
 
@@ -55,3 +45,17 @@ class Node(Protocol):
 
     def tick(self, now: float) -> list[Message]:
         """Time has passed, and all that had arrived is received."""
+
+
+@dataclass(frozen=True)
+class Service:
+    name: str
+    reads: tuple[type[Message], ...]
+    after: tuple[str, ...]
+    """The services that send what it reads. It advances as far as they all have."""
+    make_core: Callable[[Setup], Core | None]
+    """None for a bed that has nothing for it."""
+    make_ward: Callable[[Run, float], Node] | None = None
+    """A node beside the cores, for what concerns no single bed. It is given the run and its start."""
+    outlasts: bool = False
+    """It goes on by the run clock when every service before it has stopped."""

@@ -1,0 +1,87 @@
+"""Where a bus is: a private folder of ipc sockets, or two loopback ports."""
+
+import fcntl
+import os
+import re
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO
+
+from bus.errors import BadInput
+
+_PREFIX = "bedside-"
+_MAX_FOLDER_BYTES = 96  # a socket's whole path must fit in 104 bytes on macOS, 108 on Linux
+
+
+@dataclass(frozen=True)
+class Address:
+    text: str
+    """As `--bus` takes it."""
+    inlet: str
+    """Where publishers connect."""
+    outlet: str
+    """Where subscribers connect."""
+    folder: Path | None = None
+
+    @classmethod
+    def parse(cls, text: str) -> "Address":
+        if "://" not in text:
+            folder = Path(text).absolute()
+            if len(os.fsencode(folder)) > _MAX_FOLDER_BYTES:
+                raise BadInput(f"--bus {text}: the path is too long for a socket. Choose a shorter one.")
+            return cls(str(folder), f"ipc://{folder}/in", f"ipc://{folder}/out", folder)
+        found = re.fullmatch(r"tcp://(?:127\.0\.0\.1|localhost):([0-9]{1,5})", text)
+        if not found or not 0 < (port := int(found[1])) < 65535:
+            raise BadInput(
+                f"--bus {text}: give a folder, or tcp://127.0.0.1:PORT (PORT and PORT+1 are used). "
+                "The bus has no encryption, so it stays on this machine."
+            )
+        return cls(text, f"tcp://127.0.0.1:{port}", f"tcp://127.0.0.1:{port + 1}")
+
+    @classmethod
+    def private(cls) -> "Address":
+        """A new folder that only this user can enter. Its maker removes it."""
+        return cls.parse(tempfile.mkdtemp(prefix=_PREFIX, dir=_home()))
+
+    def claim(self) -> IO[bytes] | None:
+        """A lock for the broker to hold, since a second bind would silently take over an ipc path."""
+        if self.folder is None:
+            return None
+        try:
+            self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            lock = (self.folder / "lock").open("ab")
+        except OSError as error:
+            raise BadInput(
+                f"--bus {self.text}: {error.strerror}. Give a folder that you can write to."
+            ) from error
+        if not _take(lock):
+            lock.close()
+            raise BadInput(f"--bus {self.text}: another broker is running there. Choose another folder.")
+        return lock
+
+
+def running() -> list[Address]:
+    """This user's private buses that have a broker."""
+    found = []
+    for path in sorted(_home().glob(f"{_PREFIX}*/lock")):
+        try:
+            with path.open("rb") as lock:
+                if path.stat().st_uid == os.getuid() and not _take(lock):
+                    found.append(Address.parse(str(path.parent)))
+        except OSError:
+            continue  # another user's, or just ended
+    return found
+
+
+def _home() -> Path:
+    home = tempfile.gettempdir()
+    return Path(home if len(os.fsencode(home)) + 20 <= _MAX_FOLDER_BYTES else "/tmp")
+
+
+def _take(lock: IO[bytes]) -> bool:
+    try:
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return False
+    return True

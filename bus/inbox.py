@@ -1,0 +1,65 @@
+"""One bed's input on its way to one core: checked, put in order, and with no break in the samples."""
+
+from collections import deque
+from operator import attrgetter
+
+import numpy as np
+
+from bus.messages import Bed, Message, Samples, samples
+from bus.signals import Role
+
+_MAX_WAITING = 100_000  # messages: far more than the wait for a late service can pile up
+_FILL_SAMPLES = 2**16
+_SLACK_S = 1e-6  # a sample's time and the step that holds it are rounded apart
+
+
+class Inbox:
+    def __init__(self, bed: Bed) -> None:
+        self._bed = bed
+        self._waiting: deque[Message] = deque(maxlen=_MAX_WAITING)
+        self._next_index: dict[Role, int] = {}
+
+    def put(self, message: Message) -> bool:
+        """False for samples that do not fit the bed."""
+        if isinstance(message, Samples):
+            signal = self._bed.signal(message.role)
+            if signal is None or len(message.data) != len(signal.channels):
+                return False
+            last = message.index + message.data.shape[1] - 1
+            if abs(last / signal.fs - message.t_emit) > _SLACK_S:
+                return False
+        self._waiting.append(message)
+        return True
+
+    def take(self, until: float) -> list[Message]:
+        """All that is due by `until`, in order of `t_emit`."""
+        due: list[Message] = []
+        for _ in range(len(self._waiting)):
+            message = self._waiting.popleft()
+            (due if message.t_emit <= until + _SLACK_S else self._waiting).append(message)
+        due.sort(key=attrgetter("t_emit"))
+        taken: list[Message] = []
+        for message in due:
+            taken += self._joined(message) if isinstance(message, Samples) else [message]
+        taken.sort(key=attrgetter("t_emit"))
+        return taken
+
+    def _joined(self, block: Samples) -> list[Samples]:
+        """`block`, after NaN for what was lost before it, and less what it repeats."""
+        expected = self._next_index.get(block.role, block.index)
+        stop = block.index + block.data.shape[1]
+        if stop <= expected:
+            return []
+        self._next_index[block.role] = stop
+        if block.index == expected:
+            return [block]
+        name, signal = self._bed.name, self._bed.signal(block.role)
+        assert signal is not None
+        if block.index < expected:
+            return [samples(name, signal, expected, block.data[:, expected - block.index :])]
+        gap = np.broadcast_to(np.float32("nan"), (len(block.data), block.index - expected))
+        fills = range(0, gap.shape[1], _FILL_SAMPLES)
+        return [
+            *(samples(name, signal, expected + at, gap[:, at : at + _FILL_SAMPLES]) for at in fills),
+            block,
+        ]

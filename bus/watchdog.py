@@ -1,0 +1,28 @@
+"""Which processes have gone quiet. Its clock is the wall's, whatever the speed of the run."""
+
+from bus.messages import Heartbeat, Message, Status
+
+HEARTBEAT_S = 0.5
+PATIENCE_S = 2.0  # four heartbeats; leaves a second to show the technical alarm within 3 s
+
+
+class Watchdog:
+    def __init__(self, services: tuple[str, ...], now: float) -> None:
+        self._heard = dict.fromkeys(services, now)
+        self._dead: set[str] = set()
+
+    def hear(self, message: Message, now: float) -> None:
+        if isinstance(message, Heartbeat) and message.service in self._heard:
+            self._heard[message.service] = now
+        elif isinstance(message, Status) and message.service in self._heard:
+            if message.state == "down":
+                self._dead.add(message.service)
+            else:
+                self._dead.discard(message.service)
+
+    def down(self, now: float) -> tuple[str, ...]:
+        return tuple(
+            service
+            for service, heard in self._heard.items()
+            if service in self._dead or now - heard > PATIENCE_S
+        )
