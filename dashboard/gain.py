@@ -1,0 +1,65 @@
+"""Which ECG lead to show, and how large."""
+
+import numpy as np
+
+from bus.signals import Block
+from dashboard.trace import Trace
+
+STEPS_MV = (0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 10.0)
+LEAST_SPAN_MV = 1.0  # so that noise stays small at the highest gain
+SIGNAL_MV = 0.15  # EC13: a deflection of this size is not a QRS
+FLAT_MV = 0.05  # well under SIGNAL_MV, so that the choice of lead does not chatter
+STRETCH_S = 2.0  # holds a beat at any rate from 30 a minute
+OUTLIER = 3.0  # times the usual peak; an artefact beyond it is clipped and does not shrink the beats
+SLACK = 1.3  # room that a smaller scale must have to spare before it is chosen
+
+
+class Gain:
+    """The millivolts at the bottom and the top of the trace.
+
+    The scale widens as soon as the beats need it. It narrows only while the heart beats, so the
+    line stays flat in asystole.
+    """
+
+    def __init__(self) -> None:
+        self.bottom, self.top = -0.5, 1.5
+
+    def fit(self, low: Block, high: Block, column_s: float, *, beating: bool) -> None:
+        stretches = np.arange(0, len(low), max(round(STRETCH_S / column_s), 1))
+        below, above = -np.fmin.reduceat(low, stretches), np.fmax.reduceat(high, stretches)
+        live = np.fmax(below, above) >= SIGNAL_MV
+        if not live.any():
+            return
+        down = _extent(-self.bottom, below[live], beating)
+        up = _extent(self.top, above[live], beating)
+        self.bottom, self.top = -down, max(up, LEAST_SPAN_MV - down)
+
+
+def _extent(present: float, peaks: Block, beating: bool) -> float:
+    """How far the scale should reach to one side of the baseline."""
+    ordered = sorted(peaks.tolist())
+    need = min(ordered[-1], OUTLIER * ordered[len(ordered) // 2])
+    if need > present:
+        return _step(need)
+    return min(present, _step(need * SLACK)) if beating else present
+
+
+def _step(mv: float) -> float:
+    return next((step for step in STEPS_MV if step >= mv), STEPS_MV[-1])
+
+
+def choose_lead(trace: Trace, present: int) -> int:
+    """Stay on a lead until it is flat while another shows a signal, or off while another is on."""
+    swing = _swing(trace, present)
+    if swing is not None and swing >= FLAT_MV:
+        return present
+    swings = {lead: mv for lead in range(len(trace.channels)) if (mv := _swing(trace, lead)) is not None}
+    fallback = present if swing is not None else next(iter(swings), present)
+    return next((lead for lead, mv in swings.items() if mv >= SIGNAL_MV), fallback)
+
+
+def _swing(trace: Trace, lead: int) -> float | None:
+    """A lead's latest size from trough to peak; None if it is missing or at the rail."""
+    data = trace.read(lead, trace.end - trace.signal.count_through(STRETCH_S), trace.end)
+    data = data[~np.isnan(data) & ~trace.at_rail(lead, data, data)]
+    return float(data.max()) - float(data.min()) if len(data) else None

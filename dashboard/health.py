@@ -1,0 +1,57 @@
+"""How each process of the run is doing, by its own word and the supervisor's."""
+
+from dataclasses import dataclass
+
+from bus.messages import Heartbeat, Message, Progress, Status
+from bus.watchdog import Watchdog
+
+VITAL = ("broker", "alarms")
+"""Without these no alarm can arrive, so the screen must raise its own."""
+
+MAX_SERVICES = 32  # several times as many as a run has
+
+
+@dataclass
+class Process:
+    name: str
+    watchdog: Watchdog
+    heard: bool = False
+    pid: int | None = None
+    restarts: int = 0
+    lost: int = 0
+    rejected: int = 0
+    reached_s: float | None = None
+    """How far through the signal it has got."""
+
+    def is_down(self, wall_s: float) -> bool:
+        return bool(self.watchdog.down(wall_s))
+
+
+class Health:
+    """`wall_s` is the host's monotonic clock: a silence is as long at any replay speed."""
+
+    def __init__(self, wall_s: float) -> None:
+        self.processes = {name: Process(name, Watchdog((name,), wall_s)) for name in VITAL}
+
+    def hear(self, message: Message, wall_s: float) -> None:
+        if not isinstance(message, Heartbeat | Status | Progress):
+            return
+        name = message.service
+        if name not in self.processes:
+            if len(self.processes) >= MAX_SERVICES:
+                return
+            self.processes[name] = Process(name, Watchdog((name,), wall_s))
+        process = self.processes[name]
+        process.watchdog.hear(message, wall_s)
+        match message:
+            case Heartbeat():
+                process.heard = True
+                process.pid, process.lost, process.rejected = message.pid, message.lost, message.rejected
+            case Status():
+                process.pid, process.restarts = message.pid, message.restarts
+            case Progress():
+                process.reached_s = message.t_emit
+
+    def silent(self, wall_s: float) -> tuple[str, ...]:
+        """Those of `VITAL` that have gone quiet."""
+        return tuple(name for name in VITAL if self.processes[name].is_down(wall_s))

@@ -1,0 +1,60 @@
+"""Each process of the run: whether it answers, how far behind it is, and what it has lost."""
+
+from rich.segment import Segment
+
+from dashboard import look
+from dashboard.health import Process
+from dashboard.widgets.line import Line, heading, span
+from dashboard.widgets.panel import Panel
+
+ROOMY_CELLS = 52
+LATE_S = 1.0  # of wall time: a tenth of the time that an alarm may take
+
+
+class Services(Panel):
+    def lines(self, width: int, height: int) -> list[Line]:
+        roomy = width >= ROOMY_CELLS
+        # Those in trouble come first, so that they are never the ones that do not fit.
+        processes = sorted(self.state.health.processes.values(), key=lambda p: (not self._down(p), p.name))
+        hidden = len(processes) - (height - 1)
+        title = [span("Services", look.STRONG), span(f" +{hidden}" if hidden > 0 else "", look.MUTED)]
+        legend = "lag     pid restarts lost rejected" if roomy else "lag"
+        return [
+            heading(title, [span(legend, look.MUTED)], width),
+            *(self._row(process, roomy) for process in processes),
+        ]
+
+    def _down(self, process: Process) -> bool:
+        return process.is_down(self.state.wall_s)
+
+    def _row(self, process: Process, roomy: bool) -> Line:
+        line = [span(process.name, width=10), self._standing(process, roomy), self._lag(process)]
+        if roomy:
+            line.append(span(f"{process.pid or '':>8}", look.MUTED))
+            for count, cells in ((process.restarts, 9), (process.lost, 5), (process.rejected, 9)):
+                line.append(span(f" {count:>{cells - 1}}", look.DOUBTFUL if count else look.MUTED))
+        return line
+
+    def _standing(self, process: Process, roomy: bool) -> Segment:
+        cells = 5 if roomy else 8
+        if self._down(process):
+            if self.state.over:
+                return span("ended", look.MUTED, cells)
+            if self.state.run:
+                return span("DOWN", look.BAD, cells)
+        if self._down(process) or not process.heard:
+            return span("…", look.MUTED, cells)
+        if not roomy and process.restarts:
+            return span(f"up ↻{process.restarts}", look.DOUBTFUL, cells)
+        if not roomy and process.lost + process.rejected:
+            return span("lossy", look.DOUBTFUL, cells)
+        return span("up", look.GOOD, cells)
+
+    def _lag(self, process: Process) -> Segment:
+        """In seconds of signal."""
+        run = self.state.run
+        if run is None or process.reached_s is None or self.state.over:
+            return span("", width=6)
+        lag_s = max(self.state.now - process.reached_s, 0.0)
+        text = f"{lag_s:4.1f} s" if lag_s < 99 else " >99 s"
+        return span(text, look.DOUBTFUL if lag_s > LATE_S * run.speed else look.MUTED)
