@@ -92,7 +92,8 @@ class Lineup:
             values = without_markers(role, np.concatenate(own) * scale)
             if not part.chosen and _is_waveform(role, track, values):
                 self.notes.append(
-                    f"left out {track}, which moves like a waveform; {option(track, Role.PLETH)} reads it as one"
+                    f"left out {track}, which moves like a waveform; "
+                    f"{option(track, Role.PLETH)} reads it as one"
                 )
                 continue
             if unit:
@@ -110,7 +111,7 @@ class Lineup:
         return self._live_first(role, members, alive) if role in {Role.SPO2, Role.PULSE} else members
 
     def _live_first(self, role: Role, members: list[Member], alive: dict[Track, float]) -> list[Member]:
-        """The monitor reads the first oximeter, so that is the user's choice, or else one that has readings."""
+        """The monitor reads the first oximeter, so that is the user's choice, or else a live one."""
         if len(members) < 2 or self._parts[members[0].track.number].chosen:
             return members
         best = max(alive.values())

@@ -8,9 +8,11 @@ import numpy as np
 from bus.errors import BadInput
 from bus.text import printable
 from simulator.readers.casting import cast
+from simulator.readers.edf import EdfFile, is_edf
 from simulator.readers.options import TIME, Choice, check_rate_option, parse_choice, same_rate
 from simulator.readers.recording import Recording
 from simulator.readers.store import Store, file_size, unreadable
+from simulator.readers.text.table import TextTable
 from simulator.readers.wfdb_paths import find_header
 from simulator.readers.wfdb_record import WfdbRecord
 from simulator.source import Source
@@ -33,7 +35,10 @@ def _open(path: Path, choices: Sequence[Choice], rate: float | None) -> Source:
         return _self_timed(header, WfdbRecord(header, rate), choices, rate)
     if not file_size(path):
         raise BadInput(f"{path}: the file is empty. Export or copy it again.")
-    raise BadInput(f"{path}: it is no WFDB record.")
+    if is_edf(path):
+        return _self_timed(path, EdfFile(path), choices, rate)
+    table = TextTable(path, choices, rate)
+    return Recording(path, table, table.parts)
 
 
 def _self_timed(path: Path, store: Store, choices: Sequence[Choice], rate: float | None) -> Source:
@@ -44,4 +49,4 @@ def _self_timed(path: Path, store: Store, choices: Sequence[Choice], rate: float
     if rate is not None and not any(same_rate(rate, track.fs) for track in store.tracks):
         stated = ", ".join(f"{fs:g}" for fs in sorted({track.fs for track in store.tracks}))
         raise BadInput(f"{path}: --rate {rate:g} contradicts the file, which says {stated} Hz. Leave it out.")
-    return Recording(path, path.stem, store, cast(str(path), store.tracks, choices))
+    return Recording(path, store, cast(str(path), store.tracks, choices))

@@ -22,9 +22,9 @@ _LARGEST = 1e30  # beyond any signal, and within float32
 class Recording(Source):
     """Holds one chunk of each role in memory, however long the file is."""
 
-    def __init__(self, path: Path, name: str, store: Store, parts: Mapping[int, Part]) -> None:
+    def __init__(self, path: Path, store: Store, parts: Mapping[int, Part]) -> None:
         lineup = Lineup(str(path), store, parts)
-        self.name = printable(name)
+        self.name = printable(path.stem)
         self.duration_s = store.duration_s
         self.files = store.files
         self.notes = tuple(printable(note) for note in (*store.notes, *lineup.notes))
@@ -77,6 +77,6 @@ def _rails(member: Member) -> tuple[float, float] | None:
     if member.track.rails is None:
         return None
     low, high = sorted(rail * member.scale for rail in member.track.rails)
-    if not (0 < high - low < _LARGEST and abs(high + low) <= 0.1 * (high - low)):
+    if not (0 < high - low < _LARGEST and abs(high + low) <= 0.01 * (high - low)):
         return None
     return float(np.float32(low)), float(np.float32(high))

@@ -7,7 +7,8 @@ from bus.signals import Role
 from simulator.readers import units
 from simulator.readers.store import Label
 
-_LEAD = r"(ml|d)?(i|ii|iii)|av[rlf]|v[1-9]?r?|v[xyz]|mv[1-6]|mcl[1-6]?|ml[1-5]|d[1-3]|cm[2-5]|cc5|cs[1-5]|[ae]s|ai"
+_LEAD = r"(ml|d)?(i|ii|iii)|av[rlf]|v[1-9]?r?|v[xyz]|mv[1-6]|"
+    r"mcl[1-6]?|ml[1-5]|d[1-3]|cm[2-5]|cc5|cs[1-5]|[ae]s|ai"
 _ELECTRODE = r"(fp|af|f|ft|fc|t|tp|c|cp|p|po|o)(z|10|[1-9])|iz"  # the 10-20 and 10-10 systems
 _REFERENCE = rf"{_ELECTRODE}|[am][12]|ref|le|avg?|car"
 
@@ -21,8 +22,8 @@ _OTHER = re.compile(
 # The first row that matches wins. Names are matched in lower case, with words split by one space.
 _NAMES: tuple[tuple[str, Role | None], ...] = (
     (r"\b(pleth\w*|ppg\d*|photopleth\w*|bvp)\b|\b(pulse|spo2) ?wave(form)?\b", Role.PLETH),
-    (r"\bs[ap] ?[o0] ?2|\b(o2|oxygen) ?(sat\w*|level)|\bblood oxygen|^(o?sat|saturation|oxygen)\b", Role.SPO2),
-    (r"sauerstoff", Role.SPO2),
+    (r"\bs[ap] ?[o0] ?2|\b(o2|oxygen) ?(sat\w*|level)|\bblood oxygen", Role.SPO2),
+    (r"^(o?sat|saturation|oxygen)\b|sauerstoff", Role.SPO2),
     (r"^(pulse?|pr|pouls|pulso)( ?(rate|frequenz))?( ?\d+| bpm)?$|\bpulse ?rate\b", Role.PULSE),
     (r"rate\b|\b(hr|hrv|freq\w*)\b", None),
     (r"(\b|raw|filtered)(ecg|ekg)|electrocardiogra", Role.ECG),
@@ -30,7 +31,8 @@ _NAMES: tuple[tuple[str, Role | None], ...] = (
     (rf"\beeg|^({_ELECTRODE})( ?({_REFERENCE}))?$", Role.EEG),
     (r"^(abp|art|ibp|aobp|ao|bp|uap|fap) ?\d?$|^(arterial|blood)( blood)? ?pressure$|^arterial$", Role.ABP),
     (r"\b(resp\d*|respiration|respiratory|rsp|breath(ing)?|airflow|atmung)\b", Role.RESP),
-    (r"^((nasal|oral) )?flow$|^(thor|thorax|thoracic|chest|abd|abdo|abdomen|abdominal)( res| effort)?$", Role.RESP),
+    (r"^((nasal|oral) )?flow$", Role.RESP),
+    (r"^(thor|thorax|thoracic|chest|abd|abdo|abdomen|abdominal)( res| effort)?$", Role.RESP),
 )  # fmt: skip
 
 # An oximeter's columns often all start with "SpO2".

@@ -27,7 +27,7 @@ SECONDS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.
 
 _SYNONYMS = (
     # A micro sign that went through the wrong code page comes out as one of these.
-    (r"^(micro|mikro|mc|âμ|î¼|î1⁄4|μ|\?|\ufffd)", "u"),
+    (r"^(micro|mikro|mc|âμ|î¼|î1\u20444|μ|\?|\ufffd)", "u"),
     (r"^mill?i(?=[vs].)", "m"),
     (r"^nano(?=[vs].)", "n"),
     (r"volts?$", "v"),

@@ -1,0 +1,118 @@
+"""What one line, and one cell of it, holds."""
+
+import csv
+import math
+import re
+from collections.abc import Iterable
+from enum import Enum, auto
+
+SPACES = " "
+"""As a delimiter: any run of white space."""
+
+NO_READING = ("", "-", "--", "---", "----", "–", "—", "?", ".", "nan", "na", "n/a", "#n/a", "null", "none")
+
+COMMENT = re.compile(r"\s*[\"']?(#+|%+|//)(?=\s*[^\s,;\t\"']|\s*$)(?!N/A)")
+CLOCK = re.compile(
+    r"(?<![\d:])(?P<a>\d{1,4}):(?P<b>\d\d?)(?::(?P<c>\d\d?))?(?:[.,:](?P<fraction>\d+))?(?![\d:])"
+    r"(?:\s*(?P<half>[ap])\.?\s?m\b\.?)?(?:\s*(?:utc|gmt)?(?P<sign>[-+])(?P<zh>\d\d):?(?P<zm>\d\d)?\b)?",
+    re.IGNORECASE,
+)
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+
+_MONTH = rf"(?:{'|'.join(MONTHS)})[a-z]*\.?"
+_DATE = re.compile(
+    rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(?:\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}|"
+    rf"\d\d?\.?[- /]?{_MONTH}[- /,]*\d{{2,4}}|{_MONTH} +\d\d?,? +\d{{2,4}}|\d{{4}}[- /]{_MONTH}[- /]\d\d?)",
+    re.IGNORECASE,
+)
+_NUMBER = re.compile(r"([-+]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?)(?:%|bpm)?")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:([.,])\d{3})(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
+_PADDING = re.compile(r"^[\s'\"=]+|[\s'\"]+$|(?<=\d)[ '\u2019\u00a0\u202f](?=\d{3}\b)|\s+(?=%|bpm)")
+
+
+class Kind(Enum):
+    EMPTY = auto()
+    """Blank, or a marker for no reading."""
+    NUMBER = auto()
+    CLOCK = auto()
+    """A time of day or an elapsed time, with or without a date."""
+    DATE = auto()
+    TEXT = auto()
+
+
+VALUES = {Kind.NUMBER, Kind.CLOCK, Kind.DATE}
+
+
+def split(line: str, delimiter: str, quote: str = '"') -> list[str]:
+    """The line's cells, unquoted and trimmed, without the empty ones at its end."""
+    if delimiter == SPACES:
+        line = line.replace("\t", " ").strip()
+    cells = next(csv.reader([line], delimiter=delimiter, quotechar=quote, skipinitialspace=True), [])
+    cells = [cell.strip().strip("'\"").strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def kind_of(cell: str) -> Kind:
+    if not math.isnan(number(cell)):
+        return Kind.NUMBER
+    if is_no_reading(cell):
+        return Kind.EMPTY
+    if clock := CLOCK.search(cell):
+        rest = f"{cell[: clock.start()]} {cell[clock.end() :]}"
+        rest = re.sub(r"(?<=\d)[T_] |\b(?:Z|UTC|GMT|[A-Z]{1,3}[SD]?T(?<!OCT)(?<!SAT))\b", " ", rest)
+        rest = " ".join(rest.split()).strip(" ,[]-")
+        return Kind.CLOCK if not rest or _DATE.fullmatch(rest) else Kind.TEXT
+    return Kind.DATE if _DATE.fullmatch(cell) else Kind.TEXT
+
+
+def is_no_reading(cell: str) -> bool:
+    return cell.strip(" \t'\"%").lower() in NO_READING or not cell.strip(" -_*")
+
+
+def number(cell: str, grouping: str = "") -> float:
+    """The cell's value, or NaN. A lone point or comma is the decimal mark, unless it is `grouping`."""
+    found = _NUMBER.fullmatch(_PADDING.sub("", cell).replace("−", "-"))
+    if not found:
+        return math.nan
+    text = found[1]
+    if (grouped := _GROUPED.fullmatch(text)) and (
+        grouped[1] == grouping or len(re.findall("[.,]", text)) > 1
+    ):
+        text = text.replace(grouped[1], "")
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return math.nan
+
+
+def find_marks(columns: Iterable[list[str]]) -> tuple[str, str, bool]:
+    """The decimal mark and the thousands mark of these numbers, and whether that rests on a guess.
+
+    `0,25` and `1,234.5` settle it. `1,234` does not, except by its company: among whole numbers
+    that stay under a thousand, it is a thousand and more.
+    """
+    decimal: set[str] = set()
+    open_marks: dict[str, bool] = {}
+    for cells in columns:
+        whole = sum(bool(re.fullmatch(r"[-+]?\d{2,3}", cell)) for cell in cells)
+        for cell in cells:
+            if not (marks := re.findall("[.,]", cell)):
+                continue
+            if len(marks) == 1 and _GROUPED.fullmatch(cell):
+                open_marks[marks[0]] = open_marks.get(marks[0], True) and whole > 0.1 * len(cells)
+            else:
+                decimal.add(marks[-1] if marks.count(marks[-1]) == 1 else _other(marks[-1]))
+    if len(decimal) == 2:
+        return ".", "", False
+    if decimal:
+        mark = decimal.pop()
+        return mark, _other(mark), False
+    for mark, among_whole in open_marks.items():
+        return (_other(mark), mark, True) if among_whole else (mark, "", False)
+    return ".", "", False
+
+
+def _other(mark: str) -> str:
+    return "," if mark == "." else "."
