@@ -7,8 +7,10 @@ from bus.signals import Role
 from simulator.readers import units
 from simulator.readers.store import Label
 
-_LEAD = r"(ml|d)?(i|ii|iii)|av[rlf]|v[1-9]?r?|v[xyz]|mv[1-6]|"
+_LEAD = (
+    r"(ml|d)?(i|ii|iii)|av[rlf]|v[1-9]?r?|v[xyz]|mv[1-6]|"
     r"mcl[1-6]?|ml[1-5]|d[1-3]|cm[2-5]|cc5|cs[1-5]|[ae]s|ai"
+)
 _ELECTRODE = r"(fp|af|f|ft|fc|t|tp|c|cp|p|po|o)(z|10|[1-9])|iz"  # the 10-20 and 10-10 systems
 _REFERENCE = rf"{_ELECTRODE}|[am][12]|ref|le|avg?|car"
 
