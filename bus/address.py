@@ -44,6 +44,20 @@ class Address:
         """A new folder that only this user can enter. Its maker removes it."""
         return cls.parse(tempfile.mkdtemp(prefix=_PREFIX, dir=_home()))
 
+    @classmethod
+    def find(cls, text: str | None) -> "Address":
+        """The bus that is named, or else this user's only running one."""
+        if text:
+            return cls.parse(text)
+        found = _running()
+        if not found:
+            raise BadInput("no monitor is running. Start `bedside demo`, or name a bus with --bus.")
+        if len(found) > 1:
+            raise BadInput(
+                f"several monitors are running. Give --bus one of: {', '.join(a.text for a in found)}"
+            )
+        return found[0]
+
     def claim(self) -> IO[bytes] | None:
         """A lock for the broker to hold, since a second bind would silently take over an ipc path."""
         if self.folder is None:
@@ -61,7 +75,7 @@ class Address:
         return lock
 
 
-def running() -> list[Address]:
+def _running() -> list[Address]:
     """This user's private buses that have a broker."""
     found = []
     for path in sorted(_home().glob(f"{_PREFIX}*/lock")):

@@ -19,7 +19,7 @@ class _Slot:
 class Host:
     def __init__(self, service: Service, run: Run, start_s: float = 0.0) -> None:
         self.name = service.name
-        self.reads = (*service.reads, Progress, Status)
+        self.reads: tuple[type[Message], ...] = (*service.reads, Progress, Status)
         self.rejected = 0
         self._service = service
         self._upstream = Upstream(service.after, run, start_s)

@@ -30,10 +30,11 @@ class Link:
         self.rejected = 0
         self._encoder = wire.Encoder()
         self._sequences = wire.Sequences()
-        self._prefixes = tuple(wire.prefix(kind) for kind in {*reads, Run})
+        self._prefixes = (wire.prefix(Run), *map(wire.prefix, reads))
         self._inbox = INBOX + self._encoder.sender.encode() + b"/"
         self._retained: dict[bytes, Message] = {}
-        self._heard = self._welcomed = False
+        self._heard = False
+        self._welcomed_at: float | None = None
         self._next_heartbeat = 0.0
 
         self._context: Context = zmq.Context()
@@ -41,16 +42,16 @@ class Link:
         self._out.xpub_verbose = True
         self._out.connect(address.inlet)
         self._in = open_socket(self._context, zmq.SUB)
-        for prefix in (*self._prefixes, self._inbox):
-            self._in.subscribe(prefix)
         self._in.connect(address.outlet)
+        for prefix in (*self._prefixes, self._inbox):  # the inbox last: its welcome vouches for the rest
+            self._in.subscribe(prefix)
         self._poller = zmq.Poller()
         self._poller.register(self._in, zmq.POLLIN)
         self._poller.register(self._out, zmq.POLLIN)
 
     @property
     def ready(self) -> bool:
-        return self._heard and self._welcomed
+        return self._heard and self._welcomed_at is not None
 
     @property
     def lost(self) -> int:
@@ -58,7 +59,15 @@ class Link:
 
     def now(self) -> float:
         """The run clock: zero until the run starts."""
-        return max(time.monotonic() - self.run.epoch, 0.0) * self.run.speed if self.run else 0.0
+        return self._on_run_clock(time.monotonic())
+
+    @property
+    def joined_s(self) -> float:
+        """When it joined, on the run clock: zero unless the run was already under way."""
+        return self._on_run_clock(self._welcomed_at or 0.0)
+
+    def _on_run_clock(self, monotonic: float) -> float:
+        return max(monotonic - self.run.epoch, 0.0) * self.run.speed if self.run else 0.0
 
     def start(self, run: Run) -> None:
         """Start the run clock, for every process on the bus."""
@@ -94,7 +103,7 @@ class Link:
 
     def _accept(self, frames: list[bytes]) -> Message | None:
         if frames[0] == self._inbox:
-            self._welcomed = True
+            self._welcomed_at = self._welcomed_at or time.monotonic()
             return None
         frames[0] = frames[0].removeprefix(self._inbox)
         if not frames[0].startswith(self._prefixes):

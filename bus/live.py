@@ -36,6 +36,7 @@ def join(
 
 def serve(link: Link, nodes: Sequence[Node], backlog: list[Message], stopped: Stopped) -> None:
     """Drive `nodes` until told to stop."""
+    hosts = [node for node in nodes if isinstance(node, Host)]
     arrived, counted = backlog, 0
     while not stopped():
         now = link.now()
@@ -44,6 +45,6 @@ def serve(link: Link, nodes: Sequence[Node], backlog: list[Message], stopped: St
                 if isinstance(message, node.reads):
                     link.send(node.receive(message, now))
             link.send(node.tick(now))
-        rejected = sum(node.rejected for node in nodes if isinstance(node, Host))
+        rejected = sum(host.rejected for host in hosts)
         link.rejected, counted = link.rejected + rejected - counted, rejected
         arrived = link.poll(TICK_S - time.monotonic() % TICK_S + 0.001)

@@ -1,0 +1,65 @@
+"""The command line. Commands import what they need when they run, so that `--help` is quick."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from bedside.cli import evaluate, monitoring, processes
+from bus.errors import BadInput
+from bus.text import printable
+
+# Numeric libraries otherwise start a spinning thread a core, in every process.
+_ENVIRONMENT = {
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "MKL_NUM_THREADS": "1",
+    "VECLIB_MAXIMUM_THREADS": "1",
+}
+
+app = typer.Typer(
+    help="A bedside monitor simulator that earns and times each alarm. Not a medical device.",
+    epilog="Exit status: 0 done; 1 a time limit was missed; 2 bad input.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode="markdown",
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    monitoring.demo,
+    monitoring.replay,
+    monitoring.analyze,
+    processes.service,
+    processes.dashboard,
+):
+    app.command()(command)
+app.add_typer(evaluate.app, name="evaluate")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"bedside {version('bedside')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    for name, value in _ENVIRONMENT.items():
+        os.environ.setdefault(name, value)
+    try:
+        app(prog_name="bedside")
+    except BadInput as error:
+        print(f"bedside: {printable(str(error))}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,97 @@
+"""`bedside evaluate`: each published figure, taken again."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from bedside.cli import options as o
+
+if TYPE_CHECKING:
+    from bedside.evaluation.report import Report
+    from bus.settings import Settings
+
+app = typer.Typer(help="Score the monitor against reference labels.", no_args_is_help=True)
+
+Paths = Annotated[
+    list[Path] | None,
+    typer.Argument(
+        metavar="[PATH...]",
+        help="WFDB records, folders of them, or the data folder. Left out, it is $BEDSIDE_DATA.",
+        show_default=False,
+    ),
+]
+Json = Annotated[
+    Path | None, typer.Option("--json", metavar="OUT.json", help="Also write the tables as JSON.")
+]
+Jobs = Annotated[
+    int | None,
+    typer.Option(metavar="N", callback=o.within(1, 256), help="Processes to use. Left out, one a core."),
+]
+
+
+@app.command()
+def qrs(
+    paths: Paths = None,
+    annotator: Annotated[
+        str, typer.Option(metavar="EXT", help="The extension of the reference files.")
+    ] = "atr",
+    from_s: Annotated[
+        float,
+        typer.Option("--from", metavar="SECONDS", callback=o.within(0, 1e9), help="Score from here on."),
+    ] = 300.0,
+    assignments: o.Set = None,
+    settings: o.SettingsFile = None,
+    jobs: Jobs = None,
+    json: Json = None,
+) -> None:
+    """Beats found, record by record. In the data folder it scores mitdb."""
+    from bedside.evaluation.qrs import evaluate
+
+    run(
+        lambda s: evaluate(paths or [], s, annotator=annotator, from_s=from_s, jobs=jobs),
+        settings,
+        assignments,
+        json,
+    )
+
+
+@app.command()
+def steps(
+    phases: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", callback=o.within(1, 300), help="Trials a step. Left out, 60; or 8 with --live."
+        ),
+    ] = None,
+    live: Annotated[bool, typer.Option("--live", help="Through real processes, in real time.")] = False,
+    assignments: o.Set = None,
+    settings: o.SettingsFile = None,
+    json: Json = None,
+) -> None:
+    """Time to alarm for a step from 80 bpm to standstill, to 40 and to 120. Needs no data."""
+    from bedside.evaluation.steps import evaluate
+
+    run(lambda s: evaluate(s, phases=phases or (8 if live else 60), live=live), settings, assignments, json)
+
+
+def run(
+    evaluate: Callable[["Settings"], "Report"],
+    settings: Path | None,
+    assignments: list[str] | None,
+    json: Path | None,
+) -> None:
+    from bedside import outputs
+    from bedside.evaluation.report import JSON_STARTS
+    from bedside.settings import load
+
+    loaded = load(settings, assignments or ())
+    if json:
+        outputs.check(json, "--json", [], JSON_STARTS)  # before the long work, not after it
+    report = evaluate(loaded)
+    report.print()
+    if json:
+        outputs.write(json, "--json", [], JSON_STARTS, report.to_json())
+    if not report.passed:
+        raise typer.Exit(1)

@@ -1,0 +1,101 @@
+"""The commands that watch patients: `demo`, `replay` and `analyze`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from bedside.cli import options as o
+
+if TYPE_CHECKING:
+    from bedside.plan import Plan
+    from bedside.watching import Mode
+
+
+def demo(
+    beds: o.Beds = 1,
+    seed: o.Seed = 1,
+    duration: o.Duration = None,
+    speed: o.Speed = 1.0,
+    headless: o.Headless = False,
+    events: o.Events = None,
+    assignments: o.Set = None,
+    settings: o.SettingsFile = None,
+) -> None:
+    """Watch simulated patients arrest and recover, with each alarm timed. Needs no data.
+
+    The story takes 100 s and then repeats. A headless demo ends after one telling.
+    """
+    from bedside.demo import STORY_S, patients
+
+    duration = duration or (STORY_S if headless else None)
+    plan = make_plan(settings, assignments, patients=patients(beds, seed), duration_s=duration, speed=speed)
+    _watch(plan, "headless" if headless else "screen", events, settings)
+
+
+def replay(
+    files: o.Files,
+    start: o.Start = 0.0,
+    duration: o.Duration = None,
+    speed: o.Speed = 1.0,
+    loop: o.Loop = False,
+    signals: o.Signals = None,
+    rate: o.Rate = None,
+    headless: o.Headless = False,
+    events: o.Events = None,
+    assignments: o.Set = None,
+    settings: o.SettingsFile = None,
+) -> None:
+    """Play recordings through the live monitor, each service in its own process."""
+    plan = make_plan(
+        settings,
+        assignments,
+        files,
+        signals,
+        rate=rate,
+        start_s=start,
+        duration_s=duration,
+        speed=speed,
+        loop=loop,
+    )
+    _watch(plan, "headless" if headless else "screen", events, settings)
+
+
+def analyze(
+    files: o.Files,
+    start: o.Start = 0.0,
+    duration: o.Duration = None,
+    signals: o.Signals = None,
+    rate: o.Rate = None,
+    events: o.Events = None,
+    assignments: o.Set = None,
+    settings: o.SettingsFile = None,
+) -> None:
+    """Run the same monitor over recordings as fast as it can go, and sum up."""
+    plan = make_plan(settings, assignments, files, signals, rate=rate, start_s=start, duration_s=duration)
+    _watch(plan, "virtual", events, settings)
+
+
+def make_plan(
+    settings: Path | None,
+    assignments: list[str] | None,
+    files: list[Path] | None = None,
+    signals: list[str] | None = None,
+    **rest: Any,
+) -> "Plan":
+    from bedside.plan import Plan
+    from bedside.settings import load
+
+    return Plan(
+        files=tuple(map(str, files or ())),
+        signals=tuple(signals or ()),
+        settings=load(settings, assignments or ()),
+        **rest,
+    )
+
+
+def _watch(plan: "Plan", mode: "Mode", events: Path | None, settings: Path | None) -> None:
+    from bedside.watching import watch
+
+    if not watch(plan, mode, events, [settings] if settings else []):
+        raise typer.Exit(1)

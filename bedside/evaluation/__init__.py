@@ -1,0 +1,1 @@
+"""Scoring the monitor against reference labels. Only this package may read annotations."""

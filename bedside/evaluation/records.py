@@ -1,0 +1,78 @@
+"""Finding labelled records, running the monitor over each, and doing so on every core."""
+
+import multiprocessing
+import os
+import signal
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import TypeVar
+
+from bedside import console, monitor, registry
+from bedside.plan import Plan
+from bus.errors import BadInput
+from bus.messages import Message
+from bus.settings import Settings
+from simulator.readers import recording_paths
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def folders(given: Sequence[Path], databases: Sequence[str]) -> list[Path]:
+    """What the user named, or else `BEDSIDE_DATA`. A folder that holds `databases` stands for them."""
+    if not given:
+        if not (data := os.environ.get("BEDSIDE_DATA")):
+            raise BadInput(
+                f"name a folder of records, or set BEDSIDE_DATA to one that holds {', '.join(databases)}."
+            )
+        given = [Path(data)]
+    found = []
+    for path in given:
+        found += [path / name for name in databases if (path / name).is_dir()] or [path]
+    return found
+
+
+def labelled(given: Sequence[Path], databases: Sequence[str], annotator: str) -> list[Path]:
+    """The WFDB records that have annotations, each without its extension."""
+    records = []
+    for path in folders(given, databases):
+        inside = recording_paths(path) if path.is_dir() else [path]
+        stems = [record.with_suffix("") if record.suffix == ".hea" else record for record in inside]
+        found = [stem for stem in stems if Path(f"{stem}.{annotator}").is_file()]
+        if not found:
+            raise BadInput(
+                f"{path}: no WFDB record with a .{annotator} file is there. Name one, or a folder of them."
+            )
+        records += found
+    return records
+
+
+def monitored(
+    record: Path, settings: Settings, services: Sequence[str] = registry.SERVICES
+) -> Iterator[Message]:
+    """All that the monitor says about a record. It is given the samples and nothing else."""
+    plan = Plan(files=(str(record),), settings=settings)
+    playbacks = plan.open()
+    return monitor.messages(plan.run(playbacks), playbacks, services=services)
+
+
+def each(what: str, work: Callable[[Item], Result], items: Sequence[Item], jobs: int | None) -> list[Result]:
+    """`work` on every item, in order, behind a progress bar."""
+    jobs = min(jobs or os.cpu_count() or 1, len(items))
+    pool = None
+    if jobs > 1:
+        context = multiprocessing.get_context("spawn")
+        pool = ProcessPoolExecutor(
+            jobs, context, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)
+        )
+    results = []
+    try:
+        with console.progress(what, len(items)) as done:
+            for result in pool.map(work, items) if pool else map(work, items):
+                results.append(result)
+                done(len(results))
+    finally:
+        if pool:
+            pool.shutdown(cancel_futures=True)
+    return results

@@ -1,0 +1,47 @@
+"""Opening a file to write, without ever costing the user one that they need."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import IO
+
+from bus.errors import BadInput
+
+
+def check(path: Path, option: str, inputs: Iterable[Path], starts: bytes) -> None:
+    """An existing file is replaced only if it is no input, and `starts` as an output of this kind does."""
+    try:
+        if path.is_dir() or not path.parent.is_dir():
+            raise BadInput(f"{option} {path}: not a file in an existing folder. Name one that is.")
+        if not path.is_file():
+            return
+        if any(source.exists() and path.samefile(source) for source in inputs):
+            raise BadInput(f"{option} {path}: that is an input of this run. Name another file.")
+        with path.open("rb") as file:
+            head = file.read(len(starts))
+    except OSError as error:
+        raise _refusal(path, option, error) from error
+    if head and head != starts:
+        raise BadInput(
+            f"{option} {path}: the file exists and is no earlier output. Name another, or remove it."
+        )
+
+
+def create(path: Path, option: str, inputs: Iterable[Path], starts: bytes) -> IO[bytes]:
+    """Unbuffered, so that each write is in the file at once."""
+    check(path, option, inputs, starts)
+    try:
+        return path.open("wb", buffering=0)
+    except OSError as error:
+        raise _refusal(path, option, error) from error
+
+
+def write(path: Path, option: str, inputs: Iterable[Path], starts: bytes, content: bytes) -> None:
+    check(path, option, inputs, starts)
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise _refusal(path, option, error) from error
+
+
+def _refusal(path: Path, option: str, error: OSError) -> BadInput:
+    return BadInput(f"{option} {path}: {error.strerror}. Name a file that can be written.")

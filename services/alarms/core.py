@@ -1,0 +1,119 @@
+"""One bed's alarms. The rules are read on a fixed grid of times, so block size cannot change them."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+
+from bus.messages import Beat, Board, Command, Message, Outage, Samples, Vitals
+from bus.service import Setup
+from bus.signals import Role
+from services.alarms.annunciator import Annunciator, Cause
+from services.alarms.oximetry import Oximetry
+from services.alarms.rate_rules import RateRules
+from services.alarms.reading import Reading
+from services.alarms.standstill import Standstill
+
+TICKS_A_SECOND = 10
+STALE_S = 3.0  # the rate is blanked once the ECG has gone unread for this long
+
+
+class BedAlarms:
+    def __init__(self, setup: Setup) -> None:
+        limits = setup.settings.alarms
+        self._bed = setup.bed.name
+        self._start_s = setup.start_s
+        self._tick = math.floor(setup.start_s * TICKS_A_SECOND)  # the last that was read
+        self._waiting: deque[Message] = deque()
+        self._annunciator = Annunciator(self._bed, limits)
+        self._readings: dict[Role, Reading] = {
+            s.role: Reading(s) for s in setup.bed.signals if s.role is not Role.ECG
+        }
+        self._oximetry = Oximetry(limits, spo2) if (spo2 := self._readings.get(Role.SPO2)) else None
+        self._standstill = Standstill(limits, setup.start_s) if setup.bed.signal(Role.ECG) else None
+        self._rates = RateRules(limits)
+        self._read_ecg_at = setup.start_s
+        self._no_samples_from: float | None = None
+        self._board_due = True
+        self._may_resume = setup.start_s > 0
+
+    def step(self, inputs: Sequence[Message], until: float) -> list[Message]:
+        said: list[Message] = []
+        for message in inputs:
+            if isinstance(message, Samples):
+                self._readings[message.role].hear(message)
+            elif isinstance(message, Board):
+                self._resume(message)
+            elif isinstance(message, Command):  # at once, so that it works on a bed that has ended too
+                said += self._annunciator.command(message, self._tick / TICKS_A_SECOND)
+                self._board_due = True
+            else:
+                self._waiting.append(message)
+        self._may_resume = False
+        while (now := (self._tick + 1) / TICKS_A_SECOND) <= until:
+            self._tick += 1
+            while self._waiting and self._waiting[0].t_emit <= now:
+                self._hear(self._waiting.popleft())
+            said += self._annunciator.update(self._holding(now), now)
+            if self._tick % TICKS_A_SECOND == 0:
+                said.append(self._vitals(now))
+        if said or self._board_due:
+            self._board_due, now = False, self._tick / TICKS_A_SECOND
+            said.append(self._annunciator.board(now, self._quiet_s(now)))
+        return said
+
+    def flush(self, end: float) -> list[Message]:
+        return []  # an alarm that is active at the end has not cleared
+
+    def _resume(self, board: Board) -> None:
+        """The broker hands a restarted manager the last board. Later ones are its own, coming back."""
+        if self._may_resume and board.bed == self._bed:
+            self._annunciator.resume(board)
+            if self._standstill:
+                self._standstill.resume(board, self._start_s)
+
+    def _hear(self, message: Message) -> None:
+        if isinstance(message, Outage) and message.service == "replayer":
+            self._no_samples_from = message.t if message.missing else None
+        elif self._standstill:
+            self._standstill.hear(message)
+            if isinstance(message, Beat):
+                self._rates.on_beat(message)
+
+    def _holding(self, now: float) -> dict[str, Cause]:
+        active = self._annunciator.active
+        for reading in self._readings.values():
+            reading.advance(now)
+        holding = self._oximetry.holding(now, active) if self._oximetry else {}
+        if standstill := self._standstill:
+            holding |= standstill.holding(now, active)
+            if not standstill.quiet.blind:
+                self._read_ecg_at = now
+            if standstill.arrested or now - self._read_ecg_at >= STALE_S:
+                self._rates.forget()
+            if "lead_off" not in active:
+                holding |= self._rates.holding(now, self._quiet_s(now), standstill.arrested, active)
+        if lost := self._signal_lost(now):
+            holding["signal_lost"] = lost
+        return holding
+
+    def _signal_lost(self, now: float) -> Cause | None:
+        if self._no_samples_from is not None and now - self._no_samples_from >= STALE_S:
+            return Cause(self._no_samples_from, "all signals")
+        lost = {role.value: r.missing_from or 0.0 for role, r in self._readings.items() if r.is_lost(now)}
+        return Cause(min(lost.values()), ", ".join(lost)) if lost else None
+
+    def _quiet_s(self, now: float) -> float:
+        return self._standstill.quiet.seconds(now) if self._standstill else 0.0
+
+    def _vitals(self, now: float) -> Vitals:
+        standstill = self._standstill
+        arrested = standstill is not None and standstill.arrested and not standstill.quiet.blind
+        spo2, pulse = (self._readings.get(role) for role in (Role.SPO2, Role.PULSE))
+        return Vitals(
+            bed=self._bed,
+            t=now,
+            t_emit=now,
+            hr=0 if arrested else self._rates.rate,
+            spo2=spo2.current if spo2 else None,
+            pulse=pulse.current if pulse else None,
+        )

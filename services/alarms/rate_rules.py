@@ -1,0 +1,69 @@
+"""The heart rate, and its four limits."""
+
+from collections.abc import Container
+
+from bus.messages import Beat
+from bus.settings import AlarmSettings
+from services.alarms.annunciator import Cause
+from services.alarms.limit import Limit
+from services.alarms.rate import BRADY_INTERVALS, RateMeter, SlowRun, bpm, surely_over, surely_under
+
+MARGIN_BPM = 3  # a rate alarm ends this far inside its limit
+
+
+class RateRules:
+    def __init__(self, limits: AlarmSettings) -> None:
+        self.rate: int | None = None
+        self._meter = RateMeter()
+        self._asystole_s = limits.asystole_s
+        self._low = {"extreme_brady": limits.brady_limit, "hr_low": limits.hr_low}
+        self._high = {"extreme_tachy": limits.tachy_limit, "hr_high": limits.hr_high}
+        self._slow_runs = {name: SlowRun() for name in self._low}
+        self._limits = {name: Limit(MARGIN_BPM) for name in (*self._low, *self._high)}
+        self._last_inside: dict[str, float] = {}  # the last beat of the old rhythm, for each limit
+        self._beyond: Container[str] = ()
+
+    def on_beat(self, beat: Beat) -> None:
+        for name, run in self._slow_runs.items():
+            run.add(beat.rr_s, self._low[name])
+        for name in self._limits:
+            if beat.rr_s is None or name not in self._last_inside or self._room(name, bpm([beat.rr_s])) >= 0:
+                self._last_inside[name] = beat.t
+        if beat.rr_s is None:
+            return
+        if beat.rr_s >= self._asystole_s:
+            self.forget()
+            return
+        self._meter.add(beat.rr_s)
+        window = self._meter.window()
+        self.rate = bpm(window) if len(window) >= 2 else None
+        beyond = {
+            "extreme_brady": self._slow_runs["extreme_brady"].count >= BRADY_INTERVALS,
+            "hr_low": surely_under(window, self._low["hr_low"]),
+            "extreme_tachy": surely_over(self._meter.tachy_window(), self._high["extreme_tachy"]),
+            "hr_high": surely_over(window, self._high["hr_high"]),
+        }
+        self._beyond = {name for name, holds in beyond.items() if holds}
+
+    def forget(self) -> None:
+        """The intervals so far no longer say what the rate is."""
+        self._meter.reset()
+        self.rate, self._beyond = None, ()
+
+    def holding(self, now: float, quiet_s: float, arrested: bool, active: Container[str]) -> dict[str, Cause]:
+        holding = {}
+        for name, limit in self._limits.items():
+            if name in self._low:
+                beyond = name in self._beyond or self._slow_runs[name].is_long(quiet_s, self._low[name])
+            elif arrested:
+                continue
+            else:
+                beyond = name in self._beyond
+            if beyond or name in active:
+                room = None if self.rate is None else self._room(name, self.rate)
+                if limit.holds(beyond=beyond, room=room, announced=name in active, now=now):
+                    holding[name] = Cause(self._last_inside.get(name, now))
+        return holding
+
+    def _room(self, name: str, rate: int) -> float:
+        return rate - self._low[name] if name in self._low else self._high[name] - rate

@@ -1,0 +1,54 @@
+"""A source laid on the run clock: from a start, for a duration, once or round and round."""
+
+import math
+
+import msgspec
+import numpy as np
+
+from bus.messages import Bed, Message
+from bus.signals import Block, Signal
+from simulator.source import Source
+
+
+class Playback:
+    def __init__(
+        self,
+        source: Source,
+        name: str,
+        *,
+        start_s: float = 0.0,
+        duration_s: float | None = None,
+        loop: bool = False,
+    ) -> None:
+        self.source = source
+        self._start_s = start_s
+        self._turn_s = source.duration_s - start_s
+        self._loop = loop and math.isfinite(self._turn_s)
+        length_s = min(math.inf if self._loop else self._turn_s, duration_s or math.inf)
+        self.bed = Bed(name, source.signals, length_s if math.isfinite(length_s) else None)
+
+    def read(self, signal: Signal, start: int, stop: int) -> Block:
+        first = round(self._start_s * signal.fs)
+        if not self._loop:
+            return self.source.read(signal.role, first + start, first + stop)
+        # Each turn starts where the clock says, so signals of different rates never drift apart.
+        final = signal.count_before(self.source.duration_s) - 1
+        turn = max(math.floor(start / signal.fs / self._turn_s) - 1, 0)
+        parts = []
+        while start < stop:
+            begins, ends = (signal.count_before(n * self._turn_s) for n in (turn, turn + 1))
+            if start < ends:
+                # A turn that rounds to one sample more than the file has repeats the last.
+                wanted = np.minimum(first - begins + np.arange(start, min(stop, ends)), final)
+                held = self.source.read(signal.role, int(wanted[0]), int(wanted[-1]) + 1)
+                parts.append(held[:, wanted - wanted[0]])
+                start += len(wanted)
+            turn += 1
+        return np.concatenate(parts, axis=1)
+
+    def events(self, after: float, through: float) -> list[Message]:
+        shift = self._start_s
+        return [
+            msgspec.structs.replace(event, bed=self.bed.name, t=event.t - shift, t_emit=event.t_emit - shift)
+            for event in self.source.events(after + shift, through + shift)
+        ]

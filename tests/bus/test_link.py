@@ -1,0 +1,138 @@
+"""Real sockets, with the broker and its peers polled in turn by the test."""
+
+import shutil
+import socket
+import stat
+import time
+
+import pytest
+import zmq
+
+from bus import wire
+from bus.address import Address
+from bus.broker import Broker
+from bus.errors import BadInput
+from bus.link import Link
+from bus.messages import Beat, Board, Run
+from bus.settings import AlarmSettings
+
+
+class Bench:
+    def __init__(self, address):
+        self.address = address
+        self.broker = Broker(address)
+        self.heard = {}
+
+    def join(self, *reads):
+        link = Link(self.address, "peer", reads)
+        self.heard[link] = []
+        self.until(lambda: link.ready)
+        return link
+
+    def until(self, done):
+        deadline = time.monotonic() + 20
+        while not done():
+            assert time.monotonic() < deadline, "it never happened"
+            self.broker.poll(0.002)
+            for link, heard in self.heard.items():
+                heard += link.poll(0)
+
+    def close(self):
+        for part in (self.broker, *self.heard):
+            part.close()
+        if self.address.folder:
+            shutil.rmtree(self.address.folder)
+
+
+@pytest.fixture
+def bench():
+    made = Bench(Address.private())
+    yield made
+    made.close()
+
+
+def test_nothing_is_missed_from_the_moment_both_are_ready(bench):
+    sender = bench.join()
+    for number in range(10):
+        reader = bench.join(Beat)
+        sender.send([Beat(bed="a", t=number)])
+        bench.until(lambda reader=reader: bench.heard[reader])
+        assert bench.heard[reader] == [Beat(bed="a", t=number)]
+
+
+def test_a_late_joiner_gets_the_run_and_the_latest_board(bench):
+    sender, witness = bench.join(), bench.join(Beat)
+    sender.start(Run(beds=(), speed=2))
+    sender.send([*(Board(bed="a", limits=AlarmSettings(), quiet_s=n) for n in range(3)), Beat(bed="a")])
+    bench.until(lambda: Beat(bed="a") in bench.heard[witness])
+    late = bench.join(Board, Beat)
+    assert bench.heard[late] == [sender.run, Board(bed="a", limits=AlarmSettings(), quiet_s=2)]
+    assert witness.joined_s == 0 < late.joined_s
+
+
+def test_a_new_broker_is_given_what_the_old_one_kept(bench):
+    sender = bench.join()
+    sender.start(Run(beds=()))
+    sender.send([board := Board(bed="a", limits=AlarmSettings())])
+    bench.broker.close()
+    bench.broker = Broker(bench.address)
+    late = bench.join(Board)
+    bench.until(lambda: board in bench.heard[late])
+    assert late.run == sender.run
+
+
+def test_bad_messages_are_counted_and_dropped_and_the_next_good_one_arrives(bench):
+    reader = bench.join(Beat)
+    reader.start(Run(beds=()))
+    with zmq.Context() as context, context.socket(zmq.XPUB) as raw:
+        raw.linger = 0
+        raw.connect(bench.address.inlet)
+        bench.until(lambda: raw.poll(0))
+        encoder = wire.Encoder()
+        raw.send_multipart([b"beat/a/", b"x" * (wire.MAX_BYTES + 1)])
+        raw.send_multipart([b"one frame"])
+        raw.send_multipart([b"run//", b"not msgpack"])
+        raw.send_multipart([b"beat/a/", b"not msgpack"])
+        raw.send_multipart(encoder.encode(Beat(bed="a", t_emit=1e6)))
+        encoder.encode(Beat(bed="a"))  # never sent
+        raw.send_multipart(encoder.encode(Beat(bed="a")))
+        bench.until(lambda: bench.heard[reader])
+    assert bench.heard[reader] == [Beat(bed="a")]
+    assert (bench.broker.rejected, reader.rejected, reader.lost) == (3, 2, 1)
+
+
+def test_a_private_bus_is_closed_to_other_users_and_to_a_second_broker(bench):
+    assert stat.S_IMODE(bench.address.folder.stat().st_mode) == 0o700
+    with pytest.raises(BadInput, match="another broker"):
+        Broker(bench.address)
+
+
+def free_port_pair():
+    while True:
+        with socket.socket() as first, socket.socket() as second:
+            first.bind(("127.0.0.1", 0))
+            try:
+                second.bind(("127.0.0.1", first.getsockname()[1] + 1))
+            except (OSError, OverflowError):
+                continue
+            return first.getsockname()[1]
+
+
+def test_it_works_over_loopback_tcp():
+    bench = Bench(Address.parse(f"tcp://127.0.0.1:{free_port_pair()}"))
+    try:
+        sender, reader = bench.join(), bench.join(Beat)
+        sender.send([Beat(bed="a")])
+        bench.until(lambda: bench.heard[reader])
+        with pytest.raises(BadInput, match="another address"):
+            Broker(bench.address)
+    finally:
+        bench.close()
+
+
+@pytest.mark.parametrize(
+    "text", ["tcp://*:5555", "tcp://0.0.0.0:5555", "tcp://127.0.0.1:0", "udp://x", "/" + "x" * 99]
+)
+def test_an_address_that_is_not_local_or_not_usable_is_refused(text):
+    with pytest.raises(BadInput, match="--bus"):
+        Address.parse(text)
