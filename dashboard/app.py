@@ -137,8 +137,8 @@ class Dashboard(App[None]):
 
     def action_pause_audio(self) -> None:
         """For all beds, as they share one bell. A second press ends the pause."""
-        if self.state.selected:
-            paused = alarms.audio_pause_left_s(self.state, self.state.selected.board)
+        if beds := self.state.beds.values():
+            paused = any(alarms.audio_pause_left_s(self.state, bed.board) for bed in beds)
             self._link.send([Command(action="resume_audio" if paused else "pause_audio")])
 
     def action_bed(self, step: int) -> None:

@@ -5,6 +5,7 @@ import numpy as np
 from bus.signals import Block
 
 DOTS_ACROSS, DOTS_DOWN = 2, 4
+_THIN_DOTS = 1.5  # a shorter column is drawn as one dot, so that faint noise does not thicken the line
 _BLANK = 0x2800
 _BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]], np.uint8)
 
@@ -15,7 +16,8 @@ def plot(low: Block, high: Block, bottom: float, top: float, rows: int) -> list[
     What lies beyond `bottom` or `top` is drawn along that edge.
     """
     height = rows * DOTS_DOWN
-    upper, lower = np.rint((top - np.clip((high, low), bottom, top)) / (top - bottom) * (height - 1))
+    edges = (top - np.clip((high, low), bottom, top)) / (top - bottom) * (height - 1)
+    upper, lower = np.rint(np.where(edges[1] - edges[0] < _THIN_DOTS, edges.mean(axis=0), edges))
 
     # Neighbours that do not touch each go half of the way. NaN compares false, so no gap is bridged.
     fall, rise = upper[1:] - lower[:-1] - 1, upper[:-1] - lower[1:] - 1

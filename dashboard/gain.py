@@ -5,8 +5,7 @@ import numpy as np
 from bus.signals import Block
 from dashboard.trace import Trace
 
-STEPS_MV = (0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 10.0)
-LEAST_SPAN_MV = 1.0  # so that noise stays small at the highest gain
+STEPS_MV = (0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 10.0)  # the first keeps noise small at the highest gain
 SIGNAL_MV = 0.15  # EC13: a deflection of this size is not a QRS
 FLAT_MV = 0.05  # well under SIGNAL_MV, so that the choice of lead does not chatter
 STRETCH_S = 2.0  # holds a beat at any rate from 30 a minute
@@ -30,9 +29,8 @@ class Gain:
         live = np.fmax(below, above) >= SIGNAL_MV
         if not live.any():
             return
-        down = _extent(-self.bottom, below[live], beating)
-        up = _extent(self.top, above[live], beating)
-        self.bottom, self.top = -down, max(up, LEAST_SPAN_MV - down)
+        self.bottom = -_extent(-self.bottom, below[live], beating)
+        self.top = _extent(self.top, above[live], beating)
 
 
 def _extent(present: float, peaks: Block, beating: bool) -> float:

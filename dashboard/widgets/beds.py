@@ -51,5 +51,6 @@ class Beds(Panel):
             for bed, notice in alarms.elsewhere(self.state)
         ]
         if not chips:
-            return [label, span(" unknown" if self.state.silent else " no alarms", look.MUTED)]
+            impaired = self.state.silent or alarms.on_board(self.state.board)
+            return [label, span(" unknown" if impaired else " no alarms", look.MUTED)]
         return [label, *fitting(chips, width - label.cell_length)]

@@ -4,7 +4,7 @@ from rich.segment import Segment
 
 from dashboard import look
 from dashboard.health import Process
-from dashboard.widgets.line import Line, heading, span
+from dashboard.widgets.line import Line, heading, span, spread
 from dashboard.widgets.panel import Panel
 
 ROOMY_CELLS = 52
@@ -21,34 +21,37 @@ class Services(Panel):
         legend = "lag     pid restarts lost rejected" if roomy else "lag"
         return [
             heading(title, [span(legend, look.MUTED)], width),
-            *(self._row(process, roomy) for process in processes),
+            *(self._row(process, width) for process in processes),
         ]
 
     def _down(self, process: Process) -> bool:
         return process.is_down(self.state.wall_s)
 
-    def _row(self, process: Process, roomy: bool) -> Line:
-        line = [span(process.name, width=10), self._standing(process, roomy), self._lag(process)]
+    def _row(self, process: Process, width: int) -> Line:
+        roomy = width >= ROOMY_CELLS
+        line = [span(process.name, width=10), self._standing(process, roomy)]
+        figures = [self._lag(process)]
         if roomy:
-            line.append(span(f"{process.pid or '':>8}", look.MUTED))
+            figures.append(span(f"{process.pid or '':>8}", look.MUTED))
             for count, cells in ((process.restarts, 9), (process.lost, 5), (process.rejected, 9)):
-                line.append(span(f" {count:>{cells - 1}}", look.DOUBTFUL if count else look.MUTED))
-        return line
+                figures.append(span(f" {count:>{cells - 1}}", look.DOUBTFUL if count else look.MUTED))
+        return spread(line, figures, width)
 
     def _standing(self, process: Process, roomy: bool) -> Segment:
-        cells = 5 if roomy else 8
         if self._down(process):
             if self.state.over:
-                return span("ended", look.MUTED, cells)
+                return span("ended", look.MUTED)
+            if "broker" in self.state.silent and process.name != "broker":
+                return span("?", look.DOUBTFUL)
             if self.state.run:
-                return span("DOWN", look.BAD, cells)
+                return span("DOWN", look.BAD)
         if self._down(process) or not process.heard:
-            return span("…", look.MUTED, cells)
+            return span("…", look.MUTED)
         if not roomy and process.restarts:
-            return span(f"up ↻{process.restarts}", look.DOUBTFUL, cells)
+            return span(f"up ↻{process.restarts}", look.DOUBTFUL)
         if not roomy and process.lost + process.rejected:
-            return span("lossy", look.DOUBTFUL, cells)
-        return span("up", look.GOOD, cells)
+            return span("lossy", look.DOUBTFUL)
+        return span("up", look.GOOD)
 
     def _lag(self, process: Process) -> Segment:
         """In seconds of signal."""
@@ -56,5 +59,5 @@ class Services(Panel):
         if run is None or process.reached_s is None or self.state.over:
             return span("", width=6)
         lag_s = max(self.state.now - process.reached_s, 0.0)
-        text = f"{lag_s:4.1f} s" if lag_s < 99 else " >99 s"
+        text = f"{lag_s:4.{2 if lag_s < 9 else 1}f} s" if lag_s < 99 else " >99 s"
         return span(text, look.DOUBTFUL if lag_s > LATE_S * run.speed else look.MUTED)

@@ -132,3 +132,11 @@ async def test_an_alarm_on_the_last_of_64_beds_is_seen_heard_and_one_key_away(ri
     assert rig.link.sent == [Command(bed="bed-64", action="acknowledge")]
     await rig.press("n", "n", "p")
     assert "BEDSIDE bed-1 " in rig.words(Title)
+
+
+@on_screen()
+async def test_other_beds_are_not_called_quiet_while_a_service_is_down(rig):
+    await rig.start(Bed("ada", (ECG,)), Bed("bo", (ECG,)))
+    assert "Other beds no alarms" in rig.words(Beds)
+    rig.at(15, board(episode("service_down"), bed=None))
+    assert "Other beds unknown" in rig.words(Beds)

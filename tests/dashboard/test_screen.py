@@ -128,9 +128,12 @@ async def test_service_health_shows_lag_restarts_losses_and_silence(rig):
         Heartbeat(service="rpeak", pid=41, lost=3, rejected=4),
         Progress(service="rpeak", t_emit=9.7),
     )
-    assert "rpeak up 0.3 s 41 2 3 4" in rig.words(Services)
+    assert "rpeak up 0.30 s 41 2 3 4" in rig.words(Services)
     rig.at(13)
-    assert "rejected rpeak DOWN 3.3 s" in rig.words(Services)
+    assert "rejected rpeak DOWN 3.30 s" in rig.words(Services)
+    rig.alive = []
+    rig.at(16)
+    assert "alarms ? 1 0 0 0 broker DOWN" in rig.words(Services)
 
 
 @on_screen()
