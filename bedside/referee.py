@@ -12,11 +12,18 @@ from bus.settings import AlarmSettings
 from bus.truth import Truth
 
 _SHOWN = 30  # timings kept for each bed's screen
+_SURE_S = 0.2  # an interval this much longer than the asystole time cannot slip between two ticks
+
+
+def _beats(truth: Truth, limits: AlarmSettings) -> bool:
+    """Often enough to have a rate. Anything slower is asystole between beats."""
+    return truth.rate * limits.asystole_s > 60
+
 
 DUE: dict[str, Callable[[Truth, AlarmSettings], bool]] = {
-    "asystole": lambda truth, limits: truth.rate == 0,
-    "extreme_brady": lambda truth, limits: 0 < round(truth.rate) < limits.brady_limit,
-    "hr_low": lambda truth, limits: 0 < round(truth.rate) < limits.hr_low,
+    "asystole": lambda truth, limits: truth.rate * (limits.asystole_s + _SURE_S) < 60,
+    "extreme_brady": lambda truth, limits: _beats(truth, limits) and round(truth.rate) < limits.brady_limit,
+    "hr_low": lambda truth, limits: _beats(truth, limits) and round(truth.rate) < limits.hr_low,
     "extreme_tachy": lambda truth, limits: round(truth.rate) > limits.tachy_limit,
     "hr_high": lambda truth, limits: round(truth.rate) > limits.hr_high,
 }

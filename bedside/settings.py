@@ -74,7 +74,7 @@ def _read(path: Path) -> dict[str, Any]:
     # Only comments can hold letters outside ASCII, so a legacy code page cannot change a value.
     text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace")
     try:
-        table = tomllib.loads("\n".join(text.splitlines()))
+        table = tomllib.loads("\n".join([*text.splitlines(), ""]))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise BadInput(
             f"{path}: not TOML: {error}. Write lines such as `hr_low = 60` under `[alarms]`."

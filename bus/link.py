@@ -32,7 +32,8 @@ class Link:
         self._sequences = wire.Sequences()
         self._prefixes = (wire.prefix(Run), *map(wire.prefix, reads))
         self._inbox = INBOX + self._encoder.sender.encode() + b"/"
-        self._retained: dict[bytes, Message] = {}
+        self._retained: dict[bytes, Message] = {}  # that it has sent
+        self._latest: dict[bytes, Message] = {}  # the retained ones that it has received
         self._heard = False
         self._welcomed_at: float | None = None
         self._next_heartbeat = 0.0
@@ -118,6 +119,10 @@ class Link:
             self.run = message
         elif self.run and message.t_emit > self.now() + _EARLY_S * self.run.speed:
             raise wire.Malformed("dated in the future")
+        elif BY_KIND[type(message)].retained:
+            if self._latest.get(envelope.key) == message:
+                return None  # sent again for a new broker
+            self._latest[envelope.key] = message
         return message
 
     def close(self) -> None:

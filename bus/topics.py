@@ -22,7 +22,7 @@ TOPICS = (
     Topic("heartbeat", m.Heartbeat),
     Topic("progress", m.Progress, retained=True),
     *(Topic(role.value, kind) for role, kind in m.SAMPLES.items()),
-    Topic("truth", Truth, logged=True),
+    Topic("truth", Truth, logged=True, retained=True),
     Topic("beat", m.Beat, logged=True),
     Topic("ecg_status", m.EcgStatus),
     Topic("vitals", m.Vitals, logged=True),

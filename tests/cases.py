@@ -71,3 +71,10 @@ def play(source, duration_s=None, *assignments, block_s=60.0):
     playbacks = [Playback(source, source.name, duration_s=duration_s)]
     run = Plan(settings=settings.load(None, assignments)).run(playbacks)
     return Log(monitor.messages(run, playbacks, block_s=block_s))
+
+
+def save(path, patient, duration_s):
+    ecg = ecg_of(patient, duration_s)
+    rows = np.column_stack([np.arange(ecg.shape[1]) / patient.fs, *ecg])
+    np.savetxt(path, rows, "%.4f", ",", header="time (s),II (mV),V (mV)", comments="")
+    return path

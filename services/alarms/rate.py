@@ -75,6 +75,7 @@ class SlowRun:
     """The unbroken run of intervals slower than a limit, up to now."""
 
     LONG_S = 7.5  # a very slow heart gives too few beats to count within the 10 s limit
+    OPEN_S = 1.5  # an unfinished interval this long is slow for any limit; after 8 s, that still makes 10
 
     def __init__(self) -> None:
         self.count = 0
@@ -90,4 +91,7 @@ class SlowRun:
         """Two or more slow intervals, the unfinished one included, over `LONG_S`."""
         if not self.count:
             return False
-        return self.count + (quiet_s > 60 / limit) >= 2 and self._span_s + quiet_s >= self.LONG_S
+        return (
+            self.count + (quiet_s > min(60 / limit, self.OPEN_S)) >= 2
+            and self._span_s + quiet_s >= self.LONG_S
+        )

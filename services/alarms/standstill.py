@@ -2,7 +2,7 @@
 
 from collections.abc import Container
 
-from bus.messages import Beat, Board, EcgStatus, Message, Outage
+from bus.messages import BEAT_LOOKAHEAD_S, Beat, Board, EcgStatus, Message, Outage
 from bus.settings import AlarmSettings
 from services.alarms.annunciator import Cause
 from services.alarms.quiet import Quiet
@@ -22,7 +22,7 @@ class Standstill:
         self._lead_was_off = False  # since the last beat
 
     def resume(self, board: Board, start_s: float) -> None:
-        self.quiet = Quiet(board.t_emit, board.quiet_s)
+        self.quiet = Quiet(board.t_emit - BEAT_LOOKAHEAD_S, board.quiet_s)
         self.quiet.set_blind("restart", True, board.t_emit)
         self.quiet.set_blind("restart", False, start_s)
         self.arrested = any(e.condition == "asystole" and e.cleared is None for e in board.episodes)

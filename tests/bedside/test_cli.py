@@ -1,0 +1,133 @@
+import dataclasses
+import json
+import sys
+from pathlib import Path
+
+import pytest
+from msgspec.structs import replace
+
+from bedside import cli, watching
+from bedside.plan import Plan
+from bus.conditions import CONDITIONS
+from simulator.patient.script import State
+from tests.cases import save, script
+from tests.running import read_events, select
+
+FIXTURE = Path(__file__).parents[1] / "fixtures" / "events-v1.jsonl"
+ARREST = script(State(), (6, State(rhythm="asystole")), fs=250)
+
+
+@pytest.fixture
+def bedside(monkeypatch, capsys, tmp_path):
+    """Runs the command in this process, in a folder that holds `arrest.csv`."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("BEDSIDE_DATA", raising=False)
+    save(tmp_path / "arrest.csv", ARREST, 12)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["bedside", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ended:
+            cli.main()
+        return ended.value.code, *capsys.readouterr()
+
+    return run
+
+
+def test_analyze_sums_up_and_writes_the_same_log_every_time(bedside, tmp_path):
+    status, out, _ = bedside("analyze", "arrest.csv", "--events", "log.jsonl")
+    first = (tmp_path / "log.jsonl").read_bytes()
+    assert (status, "asystole" in out) == (0, True)
+    assert bedside("analyze", "arrest.csv", "--events", "log.jsonl")[0] == 0
+    assert (tmp_path / "log.jsonl").read_bytes() == first
+    events = read_events(tmp_path / "log.jsonl")
+    assert [vitals["t"] for vitals in select(events, "vitals", bed="arrest")] == list(range(1, 13))
+    assert [e["t_emit"] for e in events] == sorted(e["t_emit"] for e in events)
+    assert {status["pid"] for status in select(events, "status")} == {None}
+
+
+def test_the_log_still_has_every_field_of_version_1(tmp_path):
+    watching.watch(Plan(patients=(ARREST,), duration_s=12), "virtual", tmp_path / "log.jsonl")
+    today = {event["topic"]: event for event in read_events(tmp_path / "log.jsonl")}
+    for released in read_events(FIXTURE):
+        assert set(released) <= set(today[released["topic"]])
+        assert released["v"] == today[released["topic"]]["v"]
+
+
+def test_a_missed_time_limit_fails_the_run(monkeypatch):
+    plan = Plan(patients=(ARREST,), duration_s=12)
+    assert watching.watch(plan, "virtual", None)
+    monkeypatch.setitem(CONDITIONS, "asystole", dataclasses.replace(CONDITIONS["asystole"], delay_s=7))
+    assert not watching.watch(replace(plan, duration_s=20), "virtual", None)
+
+
+def test_start_and_duration_choose_the_part_that_is_watched(bedside, tmp_path):
+    bedside("analyze", "arrest.csv", "--start", 1, "--duration", 3, "--events", "log.jsonl")
+    beats = select(read_events(tmp_path / "log.jsonl"), "beat")
+    assert [beat["t"] for beat in beats] == pytest.approx([0.15, 0.9, 1.65, 2.4], abs=0.01)
+
+
+def test_files_of_one_name_get_beds_of_their_own_and_names_stay_text(bedside, tmp_path):
+    (tmp_path / "b").mkdir()
+    for name in ("[red]x\x1b.csv", "b/[red]x\x1b.csv"):
+        save(tmp_path / name, ARREST, 2)
+    _, out, _ = bedside("analyze", "[red]x\x1b.csv", "b/[red]x\x1b.csv")
+    assert ("[red]x? " in out, "[red]x?-2" in out, "\x1b" in out) == (True, True, False)
+
+
+@pytest.mark.parametrize("target", ["arrest.csv", "link", "ward.toml", "notes.txt"])
+def test_no_output_overwrites_an_input_or_a_stranger(bedside, tmp_path, target):
+    (tmp_path / "link").symlink_to("arrest.csv")
+    (tmp_path / "ward.toml").write_text("alarms.hr_low = 55")
+    (tmp_path / "notes.txt").write_text("my notes")
+    before = (tmp_path / target).read_bytes()
+    status, _, error = bedside("analyze", "arrest.csv", "--settings", "ward.toml", "--events", target)
+    assert (status, target in error, (tmp_path / target).read_bytes()) == (2, True, before)
+
+
+def test_a_refused_run_leaves_an_earlier_log_alone(bedside, tmp_path):
+    (log := tmp_path / "log.jsonl").write_text("{}\n")
+    assert bedside("analyze", "absent.csv", "--events", log)[0] == 2
+    assert log.read_text() == "{}\n"
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_full_disk_is_reported_and_monitoring_goes_on(bedside):
+    status, out, error = bedside("analyze", "arrest.csv", "--events", "/dev/full")
+    assert (status, "asystole" in out, "cut short" in error) == (2, True, True)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("analyze absent.csv", "absent.csv"),
+        ("analyze arrest.csv --start 12", "It lasts 12 s"),
+        ("analyze arrest.csv --duration nan", "--duration nan"),
+        ("analyze arrest.csv --duration 0", "--duration 0"),
+        ("analyze arrest.csv --events nowhere/log.jsonl", "existing folder"),
+        ("analyze arrest.csv --settings absent.toml", "absent.toml"),
+        ("analyze arrest.csv --set alarms.hr_lo=60", "Did you mean"),
+        ("replay arrest.csv --speed inf --headless", "--speed inf"),
+        ("replay arrest.csv", "--headless"),
+        ("demo --beds 0", "--beds 0"),
+        ("service rpek", 'Did you mean "rpeak"'),
+        ("service broker", "--bus"),
+        ("service alarms --set alarms.hr_low=60", "service replayer"),
+        ("dashboard --bus somewhere", "terminal"),
+        ("evaluate qrs", "BEDSIDE_DATA"),
+        ("evaluate qrs .", "no WFDB record"),
+    ],
+)
+def test_bad_input_gets_a_message_and_status_2(bedside, arguments, words):
+    status, out, error = bedside(*arguments.split())
+    assert (status, out) == (2, "")
+    assert words in error
+
+
+def test_an_evaluation_writes_its_tables_as_json(bedside, tmp_path):
+    assert bedside("evaluate", "steps", "--phases", 1, "--json", "steps.json")[0] == 0
+    report = json.loads((tmp_path / "steps.json").read_text())
+    assert [row["alarm"] for row in report["tables"][0]["rows"]] == ["asystole", "hr_low", "hr_high"]
+    assert (
+        bedside("evaluate", "steps", "--phases", 1, "--set", "alarms.asystole_s=6", "--json", "steps.json")[0]
+        == 1
+    )
