@@ -50,7 +50,7 @@ def find_layout(path: Path, *, second_column: bool) -> Layout:
     lines = _head(path, encoding)
     figures = [line for line in lines if re.search(r"\d", line) and not cells.COMMENT.match(line)]
     figures = [line for line in figures if re.match(r"[\s\"'\[]*[-+.]?\d", line)] or figures
-    if not figures:
+    if not any(4 * sum(map(str.isdigit, line)) > sum(map(str.isalpha, line)) for line in figures):
         raise _no_table(path)
     quote = "'" if figures[-1].lstrip().startswith("'") and figures[-1].count("'") % 2 == 0 else '"'
     sample = figures[len(figures) // 2 :][:50]
@@ -85,7 +85,9 @@ def _fit(sample: Sequence[str], delimiter: str, quote: str) -> float:
         return 0.0
     kinds = [cells.kind_of(cell) for line in sample for cell in cells.split(line, delimiter, quote)]
     fit = sum(kind in VALUES for kind in kinds) / max(sum(kind is not Kind.EMPTY for kind in kinds), 1)
-    return fit * 0.6 if delimiter == cells.SPACES else fit  # spaces also pad cells, and part dates from times
+    if delimiter == cells.SPACES:  # the last resort: spaces also pad cells, and part dates from times
+        return 0.9 if fit > 0.95 else fit / 2
+    return fit
 
 
 def _may_be_decimal(sample: Sequence[str]) -> bool:

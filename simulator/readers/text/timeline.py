@@ -61,7 +61,9 @@ def survey(place: str, times: Spool) -> Survey | None:
         floor = _lowest_ahead(lag)[: stop - first]
         own = float((lag[: len(floor)] - floor).max())
         rises = np.diff(floor)
-        found = np.flatnonzero((rises > 0.5 * step + own) & (np.diff(t[: len(floor)]) > 1.25 * step))
+        found = np.flatnonzero(
+            (rises > max(0.5 * step, 1.25 * own)) & (np.diff(t[: len(floor)]) > 1.25 * step)
+        )
         gap_rows.append(first + found + 1)
         gaps.append(rises[found])
         moments += _moments(t[: len(floor)], found + 1)
