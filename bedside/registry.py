@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from bus.service import Service
 
-SERVICES = ("rpeak", "alarms")
+SERVICES = ("rpeak", "apnea", "alarms")
 """Each comes after those that it reads from."""
 
 PROCESSES = ("broker", "replayer", *SERVICES)

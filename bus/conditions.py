@@ -44,7 +44,11 @@ _TECHNICAL = Kind.TECHNICAL
 # fmt: off
 CONDITIONS = {row.name: row for row in (
     Condition("asystole", "Asystole", _HIGH, latches=True, limit_s=EC13_LIMIT_S,
-              outranks=("extreme_brady", "hr_low", "pause")),
+              outranks=("extreme_brady", "hr_low", "pause", "afib")),
+    Condition("vfib", "Vent fib", _HIGH, latches=True, limit_s=EC13_LIMIT_S,
+              outranks=("vtach", "extreme_brady", "extreme_tachy", "hr_low", "hr_high", "pause", "afib")),
+    Condition("vtach", "V tach", _HIGH, latches=True, limit_s=EC13_LIMIT_S,
+              outranks=("extreme_tachy", "hr_high", "afib")),
     Condition("extreme_brady", "Extreme brady", _HIGH, latches=True, limit_s=EC13_LIMIT_S,
               outranks=("hr_low",)),
     Condition("extreme_tachy", "Extreme tachy", _HIGH, latches=True, limit_s=EC13_LIMIT_S,
@@ -54,8 +58,10 @@ CONDITIONS = {row.name: row for row in (
     Condition("hr_high", "HR high", _MEDIUM, limit_s=EC13_LIMIT_S),
     Condition("pause", "Pause", _MEDIUM),
     Condition("spo2_low", "SpO2 low", _MEDIUM, delay_s=10),
+    Condition("afib", "Atrial fib", _LOW),
     Condition("service_down", "Service down", _MEDIUM, _TECHNICAL),
     Condition("lead_off", "Lead off", _MEDIUM, _TECHNICAL, delay_s=1),
+    Condition("ecg_noisy", "ECG noisy", _LOW, _TECHNICAL),
     Condition("signal_lost", "Signal lost", _LOW, _TECHNICAL),
 )}
 # fmt: on

@@ -155,6 +155,31 @@ class EcgStatus(Message, frozen=True, kw_only=True):
     """For each lead."""
 
 
+class Rhythm(Message, frozen=True, kw_only=True):
+    """`t` is when it took this state. Sent at each change, and once a second unless it is absent."""
+
+    name: Literal["vfib", "afib"]
+    state: Literal["absent", "suspected", "present"]
+
+
+class Pulse(Message, frozen=True, kw_only=True):
+    """One pulse in the pleth or the arterial pressure. `t` is its upstroke."""
+
+    role: Role
+    interval_s: Annotated[float, Meta(gt=0, le=1e9)] | None = None
+    clean: bool = False
+    """It and those just before it look like a heart's own pulses, and not like noise."""
+
+
+class Breathing(Message, frozen=True, kw_only=True):
+    """From the respiration channel, at each whole second."""
+
+    rate: Reading | None = None
+    """Breaths a minute; None where it cannot be told."""
+    quiet_s: Seconds = 0.0
+    """How much readable signal has gone by without a breath."""
+
+
 # Alarms
 
 

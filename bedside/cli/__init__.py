@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from bedside.cli import evaluate, monitoring, processes
+from bedside.cli import evaluate, monitoring, processes, train
 from bus.errors import BadInput
 from bus.text import printable
 
@@ -36,6 +36,7 @@ for command in (
 ):
     app.command()(command)
 app.add_typer(evaluate.app, name="evaluate")
+app.add_typer(train.app, name="train")
 
 
 def _show_version(asked: bool) -> None:

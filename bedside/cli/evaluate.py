@@ -1,5 +1,6 @@
 """`bedside evaluate`: each published figure, taken again."""
 
+import importlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -74,6 +75,29 @@ def steps(
     from bedside.evaluation.steps import evaluate
 
     run(lambda s: evaluate(s, phases=phases or (8 if live else 60), live=live), settings, assignments, json)
+
+
+def _add(name: str, about: str) -> None:
+    def command(
+        paths: Paths = None,
+        assignments: o.Set = None,
+        settings: o.SettingsFile = None,
+        jobs: Jobs = None,
+        json: Json = None,
+    ) -> None:
+        evaluate = importlib.import_module(f"bedside.evaluation.{name.replace('-', '_')}").evaluate
+        run(lambda s: evaluate(paths or [], s, jobs=jobs), settings, assignments, json)
+
+    app.command(name, help=about)(command)
+
+
+# Each is a module of `bedside.evaluation` with `evaluate(paths, settings, *, jobs)`.
+_add("labels", "Ventricular and supraventricular beat labels. In the data folder it scores mitdb.")
+_add("vfib", "Fibrillation caught within 10 s, and false time. In the data folder it scores vfdb and cudb.")
+_add("afib", "Atrial fibrillation, by duration. In the data folder it scores mitdb.")
+_add("vitals", "Heart, pulse and breathing rates against the patient's own monitor, in bidmc.")
+_add("challenge", "True and false ICU alarms, by the rules of the 2015 PhysioNet Challenge.")
+_add("false-alarms", "Alarms an hour that the reference labels do not bear out. In the data folder, mitdb.")
 
 
 def run(

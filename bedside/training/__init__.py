@@ -1,0 +1,1 @@
+"""Rebuilding the shipped models. Only this package may import torch or scikit-learn."""
