@@ -4,17 +4,16 @@ import math
 from collections import deque
 from collections.abc import Sequence
 
-from bus.messages import Beat, Board, Command, Message, Outage, Samples, Vitals
+from bus.messages import Board, Breathing, Command, Message, Outage, Pulse, Samples, Vitals
 from bus.service import Setup
 from bus.signals import Role
 from services.alarms.annunciator import Annunciator, Cause
+from services.alarms.heart import STALE_S, Heart
 from services.alarms.oximetry import Oximetry
-from services.alarms.rate_rules import RateRules
+from services.alarms.pulses import PulseTrain
 from services.alarms.reading import Reading
-from services.alarms.standstill import Standstill
 
 TICKS_A_SECOND = 10
-STALE_S = 3.0  # the rate is blanked once the ECG has gone unread for this long
 
 
 class BedAlarms:
@@ -29,9 +28,12 @@ class BedAlarms:
             s.role: Reading(s) for s in setup.bed.signals if s.role is not Role.ECG
         }
         self._oximetry = Oximetry(limits, spo2) if (spo2 := self._readings.get(Role.SPO2)) else None
-        self._standstill = Standstill(limits, setup.start_s) if setup.bed.signal(Role.ECG) else None
-        self._rates = RateRules(limits)
-        self._read_ecg_at = setup.start_s
+        self._trains: dict[Role, PulseTrain] = {
+            role: PulseTrain() for role in (Role.PLETH, Role.ABP) if setup.bed.signal(role)
+        }
+        has_ecg = setup.bed.signal(Role.ECG) is not None
+        self._heart = Heart(limits, setup.start_s, list(self._trains.values())) if has_ecg else None
+        self._breathing: Breathing | None = None
         self._no_samples_from: float | None = None
         self._board_due = True
         self._may_resume = setup.start_s > 0
@@ -68,30 +70,27 @@ class BedAlarms:
         """The broker hands a restarted manager the last board. Later ones are its own, coming back."""
         if self._may_resume and board.bed == self._bed:
             self._annunciator.resume(board)
-            if self._standstill:
-                self._standstill.resume(board, self._start_s)
+            if self._heart:
+                self._heart.standstill.resume(board, self._start_s)
 
     def _hear(self, message: Message) -> None:
         if isinstance(message, Outage) and message.service == "replayer":
             self._no_samples_from = message.t if message.missing else None
-        elif self._standstill:
-            self._standstill.hear(message)
-            if isinstance(message, Beat):
-                self._rates.on_beat(message)
+        elif isinstance(message, Pulse):
+            if train := self._trains.get(message.role):
+                train.hear(message)
+        elif isinstance(message, Breathing):
+            self._breathing = message
+        elif self._heart:
+            self._heart.hear(message)
 
     def _holding(self, now: float) -> dict[str, Cause]:
         active = self._annunciator.active
         for reading in self._readings.values():
             reading.advance(now)
-        holding = self._oximetry.holding(now, active) if self._oximetry else {}
-        if standstill := self._standstill:
-            holding |= standstill.holding(now, active)
-            if not standstill.quiet.blind:
-                self._read_ecg_at = now
-            if standstill.arrested or now - self._read_ecg_at >= STALE_S:
-                self._rates.forget()
-            if "lead_off" not in active:
-                holding |= self._rates.holding(now, self._quiet_s(now), standstill.arrested, active)
+        holding = self._heart.holding(now, active) if self._heart else {}
+        if self._oximetry:
+            holding |= self._oximetry.holding(now, active)
         if lost := self._signal_lost(now):
             holding["signal_lost"] = lost
         return holding
@@ -103,17 +102,21 @@ class BedAlarms:
         return Cause(min(lost.values()), ", ".join(lost)) if lost else None
 
     def _quiet_s(self, now: float) -> float:
-        return self._standstill.quiet.seconds(now) if self._standstill else 0.0
+        return self._heart.standstill.quiet.seconds(now) if self._heart else 0.0
 
     def _vitals(self, now: float) -> Vitals:
-        standstill = self._standstill
-        arrested = standstill is not None and standstill.arrested and not standstill.quiet.blind
-        spo2, pulse = (self._readings.get(role) for role in (Role.SPO2, Role.PULSE))
+        spo2, oximeter = (self._readings.get(role) for role in (Role.SPO2, Role.PULSE))
+        pulses = [
+            *(train.rate(now) for train in self._trains.values()),
+            oximeter.current if oximeter else None,
+        ]
+        breathing = self._breathing
         return Vitals(
             bed=self._bed,
             t=now,
             t_emit=now,
-            hr=0 if arrested else self._rates.rate,
+            hr=self._heart.rate(self._annunciator.active) if self._heart else None,
             spo2=spo2.current if spo2 else None,
-            pulse=pulse.current if pulse else None,
+            resp=breathing.rate if breathing and now - breathing.t_emit < STALE_S else None,
+            pulse=next((rate for rate in pulses if rate is not None), None),
         )

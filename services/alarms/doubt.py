@@ -1,0 +1,66 @@
+"""Holding back an ECG alarm that other evidence speaks against, but never past the limit in silence."""
+
+from collections.abc import Container, Iterable
+
+from bus.settings import AlarmSettings
+from services.alarms.annunciator import Cause
+from services.alarms.pulses import TRANSIT_S, PulseTrain
+
+DOUBT_S = 8.0  # from the onset. Then the alarm or a technical one sounds, within the 10 s limit
+SLOWER = 0.8  # a steady pulse under this share of the ECG's rate shows that the ECG is counting noise
+LEAD_IN_S = 2.0  # of steady pulse before the onset, to show that nothing changed at it
+LOOK_BACK_S = 6.0  # a long-held alarm is judged on the latest pulses
+
+NO_BEATS = ("asystole", "pause")
+TOO_SLOW = ("extreme_brady", "hr_low")
+TOO_FAST = ("extreme_tachy", "hr_high", "vtach", "vfib")
+
+
+class Doubt:
+    def __init__(self, limits: AlarmSettings, trains: Iterable[PulseTrain]) -> None:
+        self._trains = tuple(trains)
+        self._longest_s = {
+            "asystole": 0.75 * limits.asystole_s,
+            "pause": 0.75 * limits.pause_limit_s,
+            "extreme_brady": 60 / limits.brady_limit,
+            "hr_low": 60 / limits.hr_low,
+        }
+
+    def sift(
+        self,
+        holding: dict[str, Cause],
+        now: float,
+        active: Container[str],
+        *,
+        ecg_rate: float,
+        noisy: bool,
+        maybe_vfib: bool,
+    ) -> dict[str, Cause]:
+        """`holding`, less what is in doubt, and with a technical alarm for what has been so for too long."""
+        kept = {}
+        for name, cause in holding.items():
+            overdue = now - cause.onset >= DOUBT_S
+            if name in active or name not in (*NO_BEATS, *TOO_SLOW, *TOO_FAST):
+                kept[name] = cause
+            elif self._pulse_denies(name, max(cause.onset, now - LOOK_BACK_S), now, ecg_rate):
+                if overdue:
+                    technical = "lead_off" if name in NO_BEATS else "ecg_noisy"
+                    kept.setdefault(technical, Cause(cause.onset, "the pulse disagrees with the ECG"))
+            elif noisy and name not in ("asystole", "vfib"):
+                if overdue:
+                    kept.setdefault("ecg_noisy", Cause(cause.onset))
+            elif overdue or not maybe_vfib or name in ("vtach", "vfib"):
+                kept[name] = cause
+        return kept
+
+    def _pulse_denies(self, name: str, onset: float, now: float, ecg_rate: float) -> bool:
+        for train in self._trains:
+            if name in TOO_FAST:
+                rate = train.steady_rate(onset - LEAD_IN_S, now)
+                if rate is not None and (name == "vfib" or rate < SLOWER * ecg_rate):
+                    return True
+            else:
+                wait_s = train.longest_wait(onset + TRANSIT_S, now)
+                if wait_s is not None and wait_s < self._longest_s[name]:
+                    return True
+        return False

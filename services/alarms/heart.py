@@ -1,0 +1,76 @@
+"""Every condition that comes from the ECG, with the pulse as a second opinion."""
+
+from collections.abc import Container
+
+from bus.messages import Beat, EcgStatus, Message, Rhythm
+from bus.settings import AlarmSettings
+from services.alarms.annunciator import Cause
+from services.alarms.doubt import NO_BEATS, Doubt
+from services.alarms.pulses import PulseTrain
+from services.alarms.rate_rules import RateRules
+from services.alarms.rhythms import Rhythms
+from services.alarms.standstill import Standstill
+
+STALE_S = 3.0  # the rate is blanked once the ECG has gone unread for this long
+NOISY_S = 4.0  # of noise before it is announced: a cough or a turn in bed is shorter
+CALM_S = 2.0  # without noise before the ECG is trusted again
+
+
+class Heart:
+    def __init__(self, limits: AlarmSettings, start_s: float, trains: list[PulseTrain]) -> None:
+        self.standstill = Standstill(limits, start_s)
+        self._rates = RateRules(limits)
+        self._rhythms = Rhythms(start_s)
+        self._doubt = Doubt(limits, trains)
+        self._read_at = start_s
+        self._noisy = False
+        self._noise_from = self._noise_until = -CALM_S
+
+    def hear(self, message: Message) -> None:
+        self.standstill.hear(message)
+        if isinstance(message, Beat):
+            self._rates.on_beat(message)
+            self._rhythms.on_beat(message)
+        elif isinstance(message, Rhythm):
+            self._rhythms.on_rhythm(message)
+        elif isinstance(message, EcgStatus):
+            self._noisy = message.state == "noisy"
+            if self._noisy and message.t_emit - self._noise_until > CALM_S:
+                self._noise_from = self._noise_until = message.t_emit
+
+    def rate(self, active: Container[str]) -> int | None:
+        return 0 if "asystole" in active and not self.standstill.quiet.blind else self._rates.rate
+
+    def holding(self, now: float, active: Container[str]) -> dict[str, Cause]:
+        standstill = self.standstill
+        if standstill.quiet.blind:
+            self._rhythms.on_blind(now)
+        else:
+            self._read_at = now
+        if self._noisy:
+            self._noise_until = now
+        holding = standstill.holding(now, active) | self._rhythms.holding(now, active)
+        fibrillating = "vfib" in active
+        if fibrillating or standstill.arrested or now - self._read_at >= STALE_S:
+            self._rates.forget()
+        if fibrillating or "vfib" in holding:  # which is neither a standstill nor a rate
+            holding = {name: cause for name, cause in holding.items() if name not in NO_BEATS}
+        elif not (standstill.quiet.blind and "lead_off" in active):
+            holding |= self._rates.holding(now, standstill.quiet.seconds(now), standstill.arrested, active)
+        noisy = now - self._noise_until < CALM_S
+        if (
+            noisy
+            and not fibrillating
+            and ("ecg_noisy" in active or self._noise_until - self._noise_from >= NOISY_S)
+        ):
+            holding["ecg_noisy"] = Cause(self._noise_from)
+        if not holding:
+            return holding
+        return self._doubt.sift(
+            holding,
+            now,
+            active,
+            ecg_rate=max(self._rates.rate or 0, self._rhythms.vt_rate if "vtach" in holding else 0),
+            noisy=noisy,
+            maybe_vfib=self._rhythms.suspects_vfib(now),
+        )
