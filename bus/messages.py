@@ -133,6 +133,12 @@ def samples(bed: str, signal: Signal, index: int, data: Block) -> Samples:
     return SAMPLES[signal.role](bed=bed, t=index / signal.fs, t_emit=last / signal.fs, index=index, data=data)
 
 
+class Annotation(Message, frozen=True, kw_only=True):
+    """A mark that the recorder made as the signal came in, such as a cue shown to the patient."""
+
+    text: str
+
+
 # Findings
 
 BEAT_LOOKAHEAD_S = 0.3

@@ -22,6 +22,7 @@ TOPICS = (
     Topic("heartbeat", m.Heartbeat),
     Topic("progress", m.Progress, retained=True),
     *(Topic(role.value, kind) for role, kind in m.SAMPLES.items()),
+    Topic("annotation", m.Annotation),
     Topic("truth", Truth, logged=True, retained=True),
     Topic("beat", m.Beat, logged=True),
     Topic("ecg_status", m.EcgStatus),

@@ -1,4 +1,4 @@
-"""ICU alarms of the 2015 PhysioNet/CinC Challenge: would this monitor have kept the true and dropped the false?"""
+"""ICU alarms of the 2015 PhysioNet/CinC Challenge: are the true kept, and the false dropped?"""
 
 import csv
 from collections import Counter
