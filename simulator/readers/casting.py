@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from bus.errors import BadInput
 from bus.signals import Role
-from simulator.readers.options import Choice, listing, named_channels, option
+from simulator.readers.options import Choice, listing, named_channels
 from simulator.readers.roles import is_heart_rate, may_be_ecg, role_of
 from simulator.readers.store import Label
 
@@ -63,12 +63,10 @@ def _candidates(place: str, choice: Choice, free: Sequence[Label]) -> Sequence[L
 def _guesses(free: Sequence[Label], roles: set[Role]) -> dict[int, Part]:
     """Parts for channels whose company leaves one plausible reading."""
     if not roles:
-        role, why, guessed = Role.ECG, "ECG, since it is in mV", list(filter(may_be_ecg, free))
+        role, why, guessed = Role.ECG, "ECG, by the unit mV", list(filter(may_be_ecg, free))
     elif roles == {Role.SPO2}:
         role, why, guessed = Role.PULSE, "the oximeter's pulse", list(filter(is_heart_rate, free))
     else:
         return {}
-    return {
-        label.number: Part(role, "", note=f"took {label} for {why}; {option(label, 'ignore')} leaves it out")
-        for label in guessed
-    }
+    note = f"took {', '.join(map(str, guessed))} for {why}; --signal CHANNEL=ignore leaves one out"
+    return {label.number: Part(role, "", note=note) for label in guessed}

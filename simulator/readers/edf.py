@@ -20,8 +20,10 @@ from simulator.readers.runs import Runs
 from simulator.readers.store import Floats, Track, file_size
 
 _BLOCK = 256  # bytes of the file's header, and of each signal's
+_BATCH_BYTES = 4 << 20  # decoded at once; a minute of SpO2 may lie among many channels of EEG
 _BDF_MARK = b"\xffBIOSEMI"
-_KIND, _RECORDS, _RECORD_S, _SIGNALS = slice(192, 197), slice(236, 244), slice(244, 252), slice(252, 256)
+_HEADER_BYTES, _KIND = slice(184, 192), slice(192, 197)
+_RECORDS, _RECORD_S, _SIGNALS = slice(236, 244), slice(244, 252), slice(252, 256)
 _LABEL_BYTES, _BYTES_BEFORE_LENGTHS = 16, 216  # for each signal
 _ONSET = re.compile(rb"[-+]\d+(\.\d*)?(?=[\x14\x15])")
 
@@ -49,8 +51,9 @@ class EdfFile:
         ]
         self._record_bytes = sum(self._lengths) * self._sample_bytes
         self._records = self._count_records()
-        self._signals = self._decode(0, 1)
-        self.tracks = tuple(self._track(number, signal) for number, signal in enumerate(self._signals, 1))
+        self.tracks = tuple(
+            self._track(number, signal) for number, signal in enumerate(self._decode(0, 1), 1)
+        )
         self._onsets = self._find_runs() if self._header[_KIND].endswith(b"+D") else {0: 0.0}
         record, onset = max(self._onsets.items())
         self.duration_s = onset + (self._records - record) * self._record_s
@@ -69,9 +72,12 @@ class EdfFile:
             self._runs[fs] = Runs(rows, places, self._records * length)
 
         def read(first: int, last: int) -> Floats:
-            signals = self._decode(first // length, -(-last // length))
-            values = np.stack([self._physical(track, signals[track.number - 1]) for track in tracks])
-            return values[:, first % length :]
+            end, batch = -(-last // length), max(_BATCH_BYTES // self._record_bytes, 1)
+            parts = []
+            for record in range(first // length, end, batch):
+                signals = self._decode(record, min(record + batch, end))
+                parts.append([self._physical(track, signals[track.number - 1]) for track in tracks])
+            return np.concatenate(parts, axis=1)[:, first % length :]
 
         return self._runs[fs].gather(start, stop, len(tracks), read)
 
@@ -130,7 +136,7 @@ class EdfFile:
 
         header = bytearray(self._header)
         header[_RECORDS] = b"%-8d" % (last - first)
-        header[184:192] = b"%-8d" % len(header)
+        header[_HEADER_BYTES] = b"%-8d" % len(header)
         with self._path.open("rb") as file:
             file.seek(len(header) + first * self._record_bytes)
             data = file.read((last - first) * self._record_bytes)

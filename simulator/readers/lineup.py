@@ -10,6 +10,7 @@ from bus.signals import MAX_CHANNELS, Role
 from simulator.readers import limits
 from simulator.readers.casting import Part, nothing_to_monitor
 from simulator.readers.options import option
+from simulator.readers.roles import READINGS
 from simulator.readers.scaling import doubt, scale_of, without_markers
 from simulator.readers.store import Floats, Store, Track
 
@@ -89,7 +90,7 @@ class Lineup:
         for row, track in enumerate(tracks):
             part, own = self._parts[track.number], [stretch[row] for stretch in stretches]
             scale, unit = scale_of(self._place, track, role, part.unit, own)
-            values = without_markers(role, np.concatenate(own) * scale)
+            values = np.concatenate(own) * scale
             if not part.chosen and _is_waveform(role, track, values):
                 self.notes.append(
                     f"left out {track}, which moves like a waveform; "
@@ -102,13 +103,13 @@ class Lineup:
                 doubts.append(note)
             self.notes += filter(None, [part.note])
             members.append(Member(track, scale))
-            alive[track] = float(np.isfinite(values).mean())
+            alive[track] = float(np.isfinite(without_markers(role, values)).mean())
         self.notes += doubts[:1]
         for unit, alike in assumed.items():
             self.notes.append(
                 f"took the unit of {_names(alike)} to be {unit}; {option(alike[0], f'{role}:UNIT')} sets it"
             )
-        return self._live_first(role, members, alive) if role in {Role.SPO2, Role.PULSE} else members
+        return self._live_first(role, members, alive) if role in READINGS else members
 
     def _live_first(self, role: Role, members: list[Member], alive: dict[Track, float]) -> list[Member]:
         """The monitor reads the first oximeter, so that is the user's choice, or else a live one."""
@@ -132,10 +133,13 @@ class Lineup:
 
 def _is_waveform(role: Role, track: Track, values: Floats) -> bool:
     """Whether a channel called "pulse" or "SpO2" is the pleth: a reading holds from sample to sample."""
-    if role in _SLOWEST_HZ or track.fs < _SLOWEST_HZ[Role.PLETH]:
+    if role not in READINGS or track.fs < _SLOWEST_HZ[Role.PLETH]:
         return False
-    values = values[np.isfinite(values)]
-    return bool(values.size > 1 and np.abs(np.diff(values)).mean() * track.fs > _FASTEST_DRIFT)
+    readings = without_markers(role, values)
+    readings = readings[np.isfinite(readings)]
+    if 2 * readings.size < np.isfinite(values).sum():  # mostly no reading, or not on a reading's scale
+        return bool((np.abs(np.diff(values)) > 0).mean() > 0.25)
+    return bool(readings.size > 1 and np.abs(np.diff(readings)).mean() * track.fs > _FASTEST_DRIFT)
 
 
 def _names(tracks: Iterable[Track]) -> str:

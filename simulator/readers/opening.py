@@ -1,5 +1,6 @@
 """From a path to a `Source`, by what the file holds rather than by what it is called."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from bus.errors import BadInput
 from bus.text import printable
 from simulator.readers.casting import cast
 from simulator.readers.edf import EdfFile, is_edf
-from simulator.readers.options import TIME, Choice, check_rate_option, parse_choice, same_rate
+from simulator.readers.options import TIME, Choice, check_rate_option, parse_choice
 from simulator.readers.recording import Recording
 from simulator.readers.store import Store, file_size, unreadable
 from simulator.readers.text.table import TextTable
@@ -46,7 +47,7 @@ def _self_timed(path: Path, store: Store, choices: Sequence[Choice], rate: float
     for choice in choices:
         if choice.use == TIME:
             raise BadInput(f"{path}: --signal {choice.given}: only text has a time column. Leave it out.")
-    if rate is not None and not any(same_rate(rate, track.fs) for track in store.tracks):
+    if rate is not None and not any(math.isclose(rate, track.fs, rel_tol=1e-3) for track in store.tracks):
         stated = ", ".join(f"{fs:g}" for fs in sorted({track.fs for track in store.tracks}))
         raise BadInput(f"{path}: --rate {rate:g} contradicts the file, which says {stated} Hz. Leave it out.")
     return Recording(path, store, cast(str(path), store.tracks, choices))

@@ -27,7 +27,7 @@ class Recording(Source):
         self.name = printable(path.stem)
         self.duration_s = store.duration_s
         self.files = store.files
-        self.notes = tuple(printable(note) for note in (*store.notes, *lineup.notes))
+        self.notes = tuple(printable(note) for note in dict.fromkeys((*store.notes, *lineup.notes)))
         self._path, self._store, self._members = path, store, lineup.members
         self._signals = {
             role: Signal(role, members[0].track.fs, tuple(map(_channel, members)))

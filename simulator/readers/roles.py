@@ -7,6 +7,9 @@ from bus.signals import Role
 from simulator.readers import units
 from simulator.readers.store import Label
 
+READINGS = frozenset({Role.SPO2, Role.PULSE})
+"""The roles that are an oximeter's numbers, and not waveforms."""
+
 _LEAD = (
     r"(ml|d)?(i|ii|iii)|av[rlf]|v[1-9]?r?|v[xyz]|mv[1-6]|"
     r"mcl[1-6]?|ml[1-5]|d[1-3]|cm[2-5]|cc5|cs[1-5]|[ae]s|ai"
@@ -18,14 +21,16 @@ _REFERENCE = rf"{_ELECTRODE}|[am][12]|ref|le|avg?|car"
 _OTHER = re.compile(
     r"\b(status|stat|quality|sqi|flags?|alarm|reminder|events?|marker|valid|confidence|gain|limit|"
     r"annotations?|labels?|peaks?|beats?|sys|systolic|dia|dias|diastolic|mean|imp|off|time|timestamp|"
-    r"transit|pressure variation|variability|emg|eog|eda|gsr|temp|acc|st|qt|rr)\d*\b"
+    r"transit|perfusion|pi|pressure variation|variability|emg|eog|eda|gsr|temp|acc|st|qt|rr)\d*\b"
 )
 
 # The first row that matches wins. Names are matched in lower case, with words split by one space.
 _NAMES: tuple[tuple[str, Role | None], ...] = (
+    (r"\b(spo2|pleth|ppg) (pr|hr|pulse( rate)?|heart rate)$", Role.PULSE),
+    (r"\b(pleth|ppg) spo2$", Role.SPO2),
     (r"\b(pleth\w*|ppg\d*|photopleth\w*|bvp)\b|\b(pulse|spo2) ?wave(form)?\b", Role.PLETH),
     (r"\bs[ap] ?[o0] ?2|\b(o2|oxygen) ?(sat\w*|level)|\bblood oxygen", Role.SPO2),
-    (r"^(o?sat|saturation|oxygen)\b|sauerstoff", Role.SPO2),
+    (r"^(o?sat|saturation|oxygen|pulse ?ox\w*)\b|sauerstoff", Role.SPO2),
     (r"^(pulse?|pr|pouls|pulso)( ?(rate|frequenz))?( ?\d+| bpm)?$|\bpulse ?rate\b", Role.PULSE),
     (r"rate\b|\b(hr|hrv|freq\w*)\b", None),
     (r"(\b|raw|filtered)(ecg|ekg)|electrocardiogra", Role.ECG),
@@ -37,8 +42,6 @@ _NAMES: tuple[tuple[str, Role | None], ...] = (
     (r"^(thor|thorax|thoracic|chest|abd|abdo|abdomen|abdominal)( res| effort)?$", Role.RESP),
 )  # fmt: skip
 
-# An oximeter's columns often all start with "SpO2".
-_OXIMETER_PULSE = re.compile(r"^spo2 (pr|hr|pulse( rate)?)$")
 _HEART_RATE = re.compile(r"^(hr|heart ?rate|herzfrequenz|bpm)( ?\d+| bpm)?$")
 
 
@@ -49,12 +52,10 @@ def words(name: str) -> str:
 
 def role_of(label: Label) -> Role | None:
     """What the channel's name says that it is, unless its unit says otherwise."""
-    name = words(label.name)
-    if _OXIMETER_PULSE.match(name):
-        return Role.PULSE
-    if _OTHER.search(name):
+    names = words(label.name), words(label.name.rpartition("/")[2])  # a device's name may lead
+    if _OTHER.search(names[0]):
         return None
-    role = next((role for pattern, role in _NAMES if re.search(pattern, name)), None)
+    role = next((role for name in names for pattern, role in _NAMES if re.search(pattern, name)), None)
     unit = units.canonical(label.unit)
     if role is None or (unit == "bpm" and role is not Role.PULSE):
         return None

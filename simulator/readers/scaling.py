@@ -11,7 +11,7 @@ from simulator.readers.store import Floats, Track
 # The swing in a few seconds of a real signal, in the role's unit. Each range spans less than a
 # factor of 1000, so that at most one of V, mV and µV fits.
 _SWINGS = {Role.ECG: (0.04, 30.0), Role.EEG: (3.0, 2500.0)}
-_DOUBT = 10.0  # a stated unit is questioned only this far below that range, since an arrest is small too
+_QUIET = 8.0  # the role's own unit stands this far below that range, since an arrest is small too
 _OWN_UNITS = {Role.ECG: "mV", Role.EEG: "uV", Role.ABP: "mmHg", Role.SPO2: "%", Role.PULSE: "bpm"}
 
 # Oximeters mark "no reading" with a value that no patient has: 0, 127, 255, 500, 511.
@@ -43,12 +43,15 @@ def scale_of(place: str, track: Track, role: Role, unit: str, stretches: list[Fl
         return stated, ""
     if role not in _SWINGS:
         return 1.0, _OWN_UNITS[role] if role is Role.ABP else ""
-    swing = _swing(stretches)
     low, high = _SWINGS[role]
-    for guess in (_OWN_UNITS[role], "V", "mV", "uV"):
-        scale = units.factor(role, guess) or 1.0
-        if swing == 0 or low <= swing * scale <= high:
-            return scale, guess
+    # The largest swing goes first: a recording that is mostly arrest must not have its noise blown up.
+    largest, usual = _swings(stretches)
+    for swing in (largest, usual):
+        if swing == 0 or low / _QUIET <= swing <= high:
+            return 1.0, _OWN_UNITS[role]
+        for guess in ("V", "mV", "uV"):
+            if low <= swing * (scale := units.factor(role, guess) or 1.0) <= high:
+                return scale, guess
     raise BadInput(
         f"{place}: {track} has no unit that is a voltage, and its swing of {swing:.3g} fits none. "
         f"Give it with {option(track, f'{role}:UNIT')}: V, mV, uV, or the size of one count, as in 0.25uV."
@@ -59,9 +62,9 @@ def doubt(track: Track, role: Role, scale: float, stretches: list[Floats]) -> st
     """A note, if the signal is far too large in the unit that the file states, or far too small."""
     if role not in _SWINGS:
         return ""
-    swing = _swing(stretches) * abs(scale)
+    largest, swing = (size * abs(scale) for size in _swings(stretches))
     low, high = _SWINGS[role]
-    if swing == 0 or low / _DOUBT <= swing <= high:
+    if swing == 0 or (low / _QUIET <= largest and swing <= high):
         return ""
     return (
         f"{track} swings by {swing:.3g} {_OWN_UNITS[role]}, which is unlike an {role.upper()}; "
@@ -69,11 +72,11 @@ def doubt(track: Track, role: Role, scale: float, stretches: list[Floats]) -> st
     )
 
 
-def _swing(stretches: list[Floats]) -> float:
-    """The usual peak-to-peak size where the signal moves at all. It leans high, to see past an arrest."""
+def _swings(stretches: list[Floats]) -> tuple[float, float]:
+    """The largest and the median peak-to-peak size, where the signal moves at all."""
     finite = (stretch[np.isfinite(stretch)] for stretch in stretches)
-    swings = [swing for values in finite if values.size and (swing := float(np.ptp(values)))]
-    return float(np.quantile(swings, 0.75, method="nearest")) if swings else 0.0
+    swings = sorted(swing for values in finite if values.size and (swing := float(np.ptp(values))))
+    return (swings[-1], swings[len(swings) // 2]) if swings else (0.0, 0.0)
 
 
 def _is_fraction(values: Floats) -> bool:

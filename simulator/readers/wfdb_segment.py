@@ -1,6 +1,7 @@
 """The signal files of one WFDB header: checked against it, and decoded by the wfdb package."""
 
 import math
+import warnings
 from collections.abc import Sequence
 from fractions import Fraction
 from pathlib import Path
@@ -18,6 +19,7 @@ _BITS = {
     "508": 8, "516": 16, "524": 24,
 }  # fmt: skip
 _FLAC = {"508", "516", "524"}
+_MAX_SKEW_S = 600.0  # skew undoes a lag between channels, of a fraction of a second
 _MAX_SURVEY_SAMPLES = 4_000_000  # checked against the converter's range in under 0.1 s
 
 
@@ -31,6 +33,8 @@ class Segment:
             if line.format not in _BITS:
                 cause = unknown("storage format", line.format, _BITS)
                 raise BadInput(f"{header.path}: {cause} Convert the record with WFDB's xform.")
+            if line.skew > _MAX_SKEW_S * header.fs:
+                raise BadInput(f"{header.path}: a signal's skew is over {_MAX_SKEW_S:g} s. Mend the header.")
             self._files.setdefault(line.file, []).append(line)
         if "::" in str(header.path.parent.absolute()) + " ".join(file.name for file in self._files):
             raise BadInput(f'{header.path}: wfdb would take a path with "::" for an address. Rename it.')
@@ -80,7 +84,8 @@ class Segment:
 
     def _decode(self, file: Path, start: int, stop: int) -> list[Ints]:
         # `rdrecord` cannot read part of a record whose header has no length, so this is the step below it.
-        from wfdb.io._signal import _rd_dat_signals
+        with warnings.catch_warnings(action="ignore"):
+            from wfdb.io._signal import _rd_dat_signals
 
         lines = self._files[file]
         try:

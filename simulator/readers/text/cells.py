@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from enum import Enum, auto
 
@@ -21,13 +22,15 @@ MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", 
 
 _MONTH = rf"(?:{'|'.join(MONTHS)})[a-z]*\.?"
 _DATE = re.compile(
+    r"\d+ days?|\d{8}|"
     rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(?:\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}|"
     rf"\d\d?\.?[- /]?{_MONTH}[- /,]*\d{{2,4}}|{_MONTH} +\d\d?,? +\d{{2,4}}|\d{{4}}[- /]{_MONTH}[- /]\d\d?)",
     re.IGNORECASE,
 )
-_NUMBER = re.compile(r"([-+]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?)(?:%|bpm)?")
+_NUMBER = re.compile(r"([-+]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(%|bpm|mmHg|[muμ]?[Vs])?")
+_LEDGER_MINUS = re.compile(r"^\(([\d.,]+)\)$|^([\d.,]+)-$")  # a spreadsheet's (12) and 12-
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:([.,])\d{3})(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
-_PADDING = re.compile(r"^[\s'\"=]+|[\s'\"]+$|(?<=\d)[ '\u2019\u00a0\u202f](?=\d{3}\b)|\s+(?=%|bpm)")
+_PADDING = re.compile(r"^[\s'\"=]+|[\s'\"]+$|(?<=\d)[ '\u2019](?=\d{3}\b)")
 
 
 class Kind(Enum):
@@ -73,7 +76,7 @@ def is_no_reading(cell: str) -> bool:
 
 def number(cell: str, grouping: str = "") -> float:
     """The cell's value, or NaN. A lone point or comma is the decimal mark, unless it is `grouping`."""
-    found = _NUMBER.fullmatch(_PADDING.sub("", cell).replace("−", "-"))
+    found = _match_number(cell)
     if not found:
         return math.nan
     text = found[1]
@@ -87,7 +90,19 @@ def number(cell: str, grouping: str = "") -> float:
         return math.nan
 
 
-def find_marks(columns: Iterable[list[str]]) -> tuple[str, str, bool]:
+def unit_in(cell: str) -> str:
+    """The unit that follows the cell's number, if any."""
+    return (found[2] or "") if (found := _match_number(cell)) else ""
+
+
+def _match_number(cell: str) -> re.Match[str] | None:
+    if found := _NUMBER.fullmatch(cell):
+        return found
+    plain = _PADDING.sub("", unicodedata.normalize("NFKC", cell)).replace("−", "-")
+    return _NUMBER.fullmatch(_LEDGER_MINUS.sub(r"-\1\2", plain))
+
+
+def find_marks(columns: Iterable[list[str]], delimiter: str) -> tuple[str, str, bool]:
     """The decimal mark and the thousands mark of these numbers, and whether that rests on a guess.
 
     `0,25` and `1,234.5` settle it. `1,234` does not, except by its company: among whole numbers
@@ -95,7 +110,8 @@ def find_marks(columns: Iterable[list[str]]) -> tuple[str, str, bool]:
     """
     decimal: set[str] = set()
     open_marks: dict[str, bool] = {}
-    for cells in columns:
+    for column in columns:
+        cells = [found[1] for cell in column if (found := _match_number(cell))]
         whole = sum(bool(re.fullmatch(r"[-+]?\d{2,3}", cell)) for cell in cells)
         for cell in cells:
             if not (marks := re.findall("[.,]", cell)):
@@ -110,7 +126,9 @@ def find_marks(columns: Iterable[list[str]]) -> tuple[str, str, bool]:
         mark = decimal.pop()
         return mark, _other(mark), False
     for mark, among_whole in open_marks.items():
-        return (_other(mark), mark, True) if among_whole else (mark, "", False)
+        if among_whole and (mark, delimiter) != (".", ","):
+            return _other(mark), mark, True
+        return mark, "", False
     return ".", "", False
 
 

@@ -17,6 +17,7 @@ from simulator.readers.text import cells
 from simulator.readers.text.cells import Kind
 from simulator.readers.text.headings import names_counter, names_time
 from simulator.readers.text.layout import Column, Layout
+from simulator.readers.text.stamps import with_colons
 
 SAMPLE = "sample"
 
@@ -44,6 +45,7 @@ class Clock:
     date: Label | None = None
     pair_is_minutes: bool = False
     note: str = ""
+    colonless: bool = False
 
     @property
     def counts_samples(self) -> bool:
@@ -66,10 +68,13 @@ def find_clock(layout: Layout, choices: Sequence[Choice]) -> Clock | None:
         return None
     column = chosen[0] if chosen else free[-max(ranked)[1]]
     label, unit = column.label, wishes[0].unit if wishes else ""
+    date = next((other.label for other in free if other.kind is Kind.DATE and other is not column), None)
+    if not unit and _is_colonless(column):
+        note = f"took {label} for a clock time; {option(label, 'time:UNIT')} reads it as a plain number"
+        return Clock(label, "s", True, date, note=note if column.kind is Kind.NUMBER else "", colonless=True)
     if column.kind is not Kind.CLOCK:
         stated = label.unit if seconds_in(label.unit) else SAMPLE if names_counter(label) else ""
         return Clock(label, unit or stated, stamped=False)
-    date = next((other.label for other in free if other.kind is Kind.DATE), None)
     first = next(found for cell in column.cells if (found := cells.CLOCK.search(cell)))
     if first["c"] or first["fraction"] or first["half"] or date or first[0] != first.string:
         return Clock(
@@ -87,7 +92,7 @@ def find_clock(layout: Layout, choices: Sequence[Choice]) -> Clock | None:
 def _rank(column: Column, layout: Layout) -> tuple[int, int, bool] | None:
     """How good a clock the column is: by its kind, then by how fine it is, then by having a unit."""
     label, distinct = column.label, len(set(column.cells))
-    if column.kind is Kind.CLOCK:
+    if column.kind is Kind.CLOCK or _is_colonless(column):
         return 2 * (distinct > 1), distinct, True
     if column.kind is not Kind.NUMBER or role_of(label):
         return None
@@ -95,6 +100,16 @@ def _rank(column: Column, layout: Layout) -> tuple[int, int, bool] | None:
         return 2 * (distinct > 1), distinct, seconds_in(label.unit) is not None
     unnamed = label.number == 1 and len(layout.columns) > 1 and label.name.lower() in {"", "x", "unnamed: 0"}
     return (1, distinct, False) if (names_counter(label) or unnamed) and _rises(column, layout) else None
+
+
+def _is_colonless(column: Column) -> bool:
+    """A count of seconds would pass through 60 on its way to the next hundred. A clock does not."""
+    if not names_time(column.label) or seconds_in(column.label.unit):
+        return False
+    stamps = [with_colons(cell) for cell in column.cells if cell]
+    minutes = {stamp.rpartition(":")[0] for stamp in stamps}
+    seconds = {stamp.rpartition(":")[2][:2] for stamp in stamps}
+    return all(stamps) and len(minutes) > 1 and len(seconds) > 5
 
 
 def _rises(column: Column, layout: Layout) -> bool:

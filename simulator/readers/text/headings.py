@@ -33,6 +33,7 @@ def read_labels(above: Sequence[str], delimiter: str, quote: str, width: int) ->
     """A label for each heading; none if the lines `above` the numbers hold no headings."""
     lines = [line for line in above if re.search(r"[^\W_]|%", line) and not metadata.is_entry(line)]
     plain = [_cells(line, delimiter, quote, width) for line in lines if not cells.COMMENT.match(line)]
+    plain = [row for row in plain if not _is_setting(row)]
     remarks = [
         _cells(line[mark.end() :], delimiter, quote, width)
         for line in lines
@@ -72,11 +73,16 @@ def parse_heading(number: int, cell: str) -> Label:
     if (found := _SUFFIXED.fullmatch(cell)) and units.is_known(found[2]):
         # A bare V is the chest lead in "ECG V" and "Lead V"; only "ecg_v" and "ECG in V" mean volts.
         lead = found[2] in "vV" and not re.search(r"(_|/|\bin )v$", cell, re.IGNORECASE)
-        if not lead and words(found[1]) != "lead":
+        if not lead and words(found[1]) != "lead" and found[2].lower() != "hr":  # a heart rate, not hours
             return Label(number, found[1], found[2])
     if units.is_known(cell) and cell not in "vV":
         return Label(number, cell, cell)
     return Label(number, cell, "")
+
+
+def _is_setting(row: list[str]) -> bool:
+    """A key and then a number for each channel, as in `Range=, 2 mV, 10 V`."""
+    return len(row) > 1 and row[0].endswith(("=", ":")) and cells.kind_of(row[1]) is cells.Kind.NUMBER
 
 
 def _is_unit(cell: str) -> bool:

@@ -3,22 +3,24 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice, pairwise
 from pathlib import Path
 
 from bus.errors import BadInput
-from simulator.readers import limits
+from simulator.readers import limits, units
+from simulator.readers.roles import may_be_ecg, role_of
 from simulator.readers.store import Label
 from simulator.readers.text import cells, decoding, metadata
+from simulator.readers.text.body import find_body
 from simulator.readers.text.cells import VALUES, Kind
 from simulator.readers.text.headings import read_labels
 
 _HEAD_LINES = 1000  # the table must start within these
 _HEAD_CHARS = 200_000  # fewer lines of a wide table, to open it quickly
-_SURE_ROWS = 5  # so many rows of numbers together are the table, and not part of its preamble
 _DELIMITERS = ("\t", ";", "|", ",", cells.SPACES)  # of two that fit, the earlier: a comma may be decimal
 _NO_DELIMITER = ";"  # for one column; any mark would do that is in no number or time
+_ONE_NUMBER = re.compile(r"\s*[-+−]?\d+(,\d+([eE][-+]?\d+)?)?\s*")
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,11 @@ class Column:
     kind: Kind
     cells: list[str]
     """Its first cells."""
+
+    @property
+    def is_sparse(self) -> bool:
+        """Whether it is written only now and then, as the time or the SpO2 beside a waveform may be."""
+        return 2 * self.cells.count("") > len(self.cells)
 
 
 @dataclass(frozen=True)
@@ -50,7 +57,7 @@ def find_layout(path: Path, *, second_column: bool) -> Layout:
     lines = _head(path, encoding)
     figures = [line for line in lines if re.search(r"\d", line) and not cells.COMMENT.match(line)]
     figures = [line for line in figures if re.match(r"[\s\"'\[]*[-+.]?\d", line)] or figures
-    if not any(4 * sum(map(str.isdigit, line)) > sum(map(str.isalpha, line)) for line in figures):
+    if len(figures) < 3 and all(sum(map(str.isalpha, x)) > 4 * sum(map(str.isdigit, x)) for x in figures):
         raise _no_table(path)
     quote = "'" if figures[-1].lstrip().startswith("'") and figures[-1].count("'") % 2 == 0 else '"'
     sample = figures[len(figures) // 2 :][:50]
@@ -91,21 +98,17 @@ def _fit(sample: Sequence[str], delimiter: str, quote: str) -> float:
 
 
 def _may_be_decimal(sample: Sequence[str]) -> bool:
-    return 10 * sum(
-        bool(re.fullmatch(r"\s*[-+−]?\d+(,\d+([eE][-+]?\d+)?)?\s*", line)) for line in sample
-    ) > 9 * len(sample)
+    return sum(bool(_ONE_NUMBER.fullmatch(line)) for line in sample) > 0.9 * len(sample)
 
 
 def _lay_out(path: Path, encoding: str, lines: list[str], delimiter: str, quote: str) -> Layout:
     rows = [[] if cells.COMMENT.match(line) else cells.split(line, delimiter, quote) for line in lines]
     limits.check_channels(str(path), max(map(len, rows)))
-    body = _find_body(path, rows)
+    if not (body := find_body(rows)):
+        raise _no_table(path)
     table = [rows[i] for i in body]
-    width = max(
-        length
-        for length, count in Counter(map(len, table)).items()
-        if 20 * count >= len(table) or length == len(table[0])
-    )
+    lengths = Counter(map(len, table))
+    width = max(len(table[0]), *(length for length in lengths if lengths[length] >= 0.05 * len(table)), 1)
     preamble = lines[: body[0]]
     labels = read_labels(preamble, delimiter, quote, width)
     if width == 1 and labels and re.search(r"[,;\t:=]\s*\S", labels[0].name):
@@ -117,52 +120,30 @@ def _lay_out(path: Path, encoding: str, lines: list[str], delimiter: str, quote:
         name, unit = (labels[0].name, labels[0].unit) if labels else ("", "")
         name, unit = name or metadata.value_of("name", preamble), unit or metadata.value_of("unit", preamble)
         labels, has_headings = [Label(1, name, unit)], bool(name)
-    columns = []
-    for label in labels or [Label(number, "", "") for number in range(1, width + 1)]:
-        own = [row[label.number - 1] if len(row) >= label.number else "" for row in table]
-        kinds = Counter(kind for cell in own[:100] if (kind := cells.kind_of(cell)) is not Kind.EMPTY)
-        columns.append(Column(label, kinds.most_common(1)[0][0] if kinds else Kind.EMPTY, own))
-    decimal, grouping, guessed = cells.find_marks(
-        [cell for cell in column.cells if re.fullmatch(r"[-+−]?[\d.,]+([eE][-+]?\d+)?", cell)]
-        for column in columns
-        if column.kind is Kind.NUMBER
-    )
-    notes = [
-        f"took 1{grouping}234 to mean 1234; if it does not, save every number with its decimals"
-    ] * guessed
+    columns = [_column(label, table) for label in labels or [Label(n + 1, "", "") for n in range(width)]]
+    if units.is_voltage(unit := metadata.value_of("unit", preamble)):
+        columns = [_in_volts(column, unit) for column in columns]
+    numbers = (column.cells for column in columns if column.kind is Kind.NUMBER)
+    decimal, grouping, guessed = cells.find_marks(numbers, delimiter)
+    notes = []
+    if guessed:
+        notes.append(f"took 1{grouping}234 to mean 1234; if it does not, save all numbers with decimals")
     return Layout(path, encoding, delimiter, quote, decimal, grouping, preamble, columns, has_headings, notes)
 
 
-def _find_body(path: Path, rows: list[list[str]]) -> list[int]:
-    """The places of the rows of data: the first long run of them, and all that follow it."""
-    kinds = [[cells.kind_of(cell) for cell in row[:16]] for row in rows]
-    counts = Counter(i for row in kinds for i, kind in enumerate(row) if kind in VALUES)
-    if not counts:
-        raise _no_table(path)
-    numeric = sorted(i for i, count in counts.items() if 2 * count >= max(counts.values()))
-    runs: list[list[int]] = [[]]
-    for place, row in enumerate(kinds):
-        own = [row[i] for i in numeric if i < len(row)]
-        if own and (own[0] in VALUES or Kind.TEXT not in own):
-            runs[-1].append(place)
-        elif row:
-            runs.append([])
-    enough = min(_SURE_ROWS, max(map(len, runs)))
-    first = next(i for i, run in enumerate(runs) if len(run) >= enough)
-    # A remark among the first rows splits off a short run, which the headings above it give away.
-    for earlier in range(first - 1, max(first - _SURE_ROWS, 0), -1):
-        run = runs[earlier]
-        above = next((row for row in reversed(kinds[: run[0]]) if row), []) if run else []
-        between = rows[run[-1] + 1 : runs[first][0]] if run else []
-        if (
-            run
-            and kinds[run[0]] == kinds[runs[first][0]]
-            and len(above) >= len(kinds[run[0]]) > max(map(len, between))
-        ):
-            first = earlier
-    if not (body := [place for run in runs[first:] for place in run]):
-        raise _no_table(path)
-    return body
+def _column(label: Label, table: list[list[str]]) -> Column:
+    own = [row[label.number - 1] if len(row) >= label.number else "" for row in table]
+    filled = [cell for cell in own if not cells.is_no_reading(cell)][:100]
+    kind = Counter(map(cells.kind_of, filled)).most_common(1)[0][0] if filled else Kind.EMPTY
+    if kind is Kind.NUMBER and not label.unit:
+        label = replace(label, unit=cells.unit_in(filled[0]))
+    return Column(label, kind, own)
+
+
+def _in_volts(column: Column, unit: str) -> Column:
+    """A voltage unit above the table is that of each column that has none, and may be a voltage."""
+    label = replace(column.label, unit=column.label.unit or unit)
+    return replace(column, label=label) if role_of(label) or (label.name and may_be_ecg(label)) else column
 
 
 def _widen(

@@ -19,7 +19,8 @@ _RATE = re.compile(
     re.IGNORECASE,
 )
 _INTERVAL = re.compile(
-    rf"(?:sampl\w*[ _-]?(?:interval|period)|{_START}(?:interval|dt|delta[ _]?t)){_AFTER_KEY}{_VALUE}{_AFTER_VALUE}",
+    rf"(?:sampl\w*[ _-]?(?:interval|period)|{_START}(?:interval|dt|delta[ _]?t))"
+    rf"{_AFTER_KEY}{_VALUE}{_AFTER_VALUE}",
     re.IGNORECASE,
 )
 _ANY_HERTZ = re.compile(rf"(?<![-\d.]){_VALUE}\s*(?P<after>k?hz|hertz|sps)\b(?P<before>)", re.IGNORECASE)

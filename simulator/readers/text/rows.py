@@ -33,14 +33,19 @@ class _Tally:
 class Rows:
     def __init__(self, layout: Layout, labels: Sequence[Label], clock: Clock | None) -> None:
         self._layout, self._labels, self._clock = layout, labels, clock
-        self._stamps = StampReader(pair_is_minutes=bool(clock and clock.pair_is_minutes))
+        self._stamps = StampReader(
+            pair_is_minutes=bool(clock and clock.pair_is_minutes), colonless=bool(clock and clock.colonless)
+        )
         self._last_time = np.nan
+        self._times_are_sparse = bool(clock and layout.columns[clock.label.number - 1].is_sparse)
         self._end = 0
         self._skipped, self._garbled, self._blank = _Tally(), _Tally(), _Tally()
         self._blanks_within = 0
         self.values, self.times = Spool(np.float32, len(labels)), Spool(np.float64)
         self.longest_step = (0.0, 0)
         """In the time column's unit, and the line that it leads to."""
+        self.filled = np.zeros(len(labels), bool)
+        """Whether each column holds any number."""
         self.notes: list[str] = []
         self._convert()
 
@@ -85,22 +90,23 @@ class Rows:
         frame = parse(self._layout, lines, self._labels, self._clock)
         parsed = [numbers(frame[label.number - 1], self._layout.grouping) for label in self._labels]
         values = np.stack([column for column, _ in parsed], axis=1)
-        garbled = np.logical_or.reduce([bad for _, bad in parsed])
-        has_value = np.isfinite(values).any(axis=1)
+        garbled = np.stack([bad for _, bad in parsed]).sum(axis=0) > 0
+        has_value = np.isfinite(values).sum(axis=1) > 0
         if self._clock:
             times, bad_time = self._times(self._clock, frame)
             keep = np.isfinite(times) | (has_value & ~bad_time)
-            self._skipped.add(~keep & has_value, number)
             keep &= self._add_times(self._clock, number, times, keep)
-            whole = keep
+            self._skipped.add(~keep & has_value, number)
+            whole = keep if self._times_are_sparse else np.isfinite(times)
         else:
             keep = self._untimed(number, lines, has_value, garbled)
-            whole = keep & ~garbled  # so that a footer is no sample
-        if whole.any():
+            whole = keep & ~garbled
+        if whole.any():  # the table ends at its last whole row, so that a footer is no sample
             last = int(np.flatnonzero(whole)[-1])
             self._end = self.values.count + int(keep[: last + 1].sum())
             self._garbled.add((garbled & keep)[: last + 1], number)
         self.values.append(values[keep])
+        self.filled |= np.isfinite(values[keep]).any(axis=0)
 
     def _untimed(self, number: int, lines: list[str], has_value: Mask, garbled: Mask) -> Mask:
         """Which lines are samples, where only their count tells the time."""

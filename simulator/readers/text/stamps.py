@@ -17,12 +17,23 @@ from simulator.readers.text.cells import CLOCK, MONTHS
 _WIDTH = 64  # characters; no stamp is longer
 _DAY_S, _HOUR_S = 86_400.0, 3600.0
 _Chars = npt.NDArray[np.uint8]
+_COLONLESS = re.compile(
+    r"(?P<date>(?:19|20)\d\d-?[01]\d-?[0-3]\d|.*\d(?= ))?[ T_]?"
+    r"(?P<h>[01]?\d|2[0-3])(?P<mark>[.-]?)(?P<m>[0-5]\d)(?P=mark)(?P<s>[0-5]\d(?:[.,]\d+)?)"
+)
+
+
+def with_colons(stamp: str) -> str:
+    """`20240301235930`, `235930` or `23.59.30` as a clock time; empty if it is none of these."""
+    found = _COLONLESS.fullmatch(stamp.strip()[:_WIDTH])
+    return f"{found['date'] or ''} {found['h']}:{found['m']}:{found['s']}" if found else ""
 
 
 class StampReader:
     """Turns each batch of a column's stamps into seconds, counting on across batches and midnights."""
 
-    def __init__(self, *, pair_is_minutes: bool) -> None:
+    def __init__(self, *, pair_is_minutes: bool, colonless: bool) -> None:
+        self._colonless = colonless
         self._pair_is_minutes = pair_is_minutes
         """Whether 12:34 is minutes and seconds, or hours and minutes."""
         self._date: bytes | None = None
@@ -32,6 +43,8 @@ class StampReader:
 
     def seconds(self, stamps: list[str]) -> Floats:
         """NaN for any that holds no time."""
+        if self._colonless:
+            stamps = [with_colons(stamp) for stamp in stamps]
         text = "\n".join(stamps).replace("\u202f", " ").replace("\u00a0", " ").encode(errors="replace")
         fixed = np.array(
             text.split(b"\n") if text.count(b"\n") < len(stamps) else [b""] * len(stamps), f"S{_WIDTH}"
@@ -91,9 +104,10 @@ class StampReader:
         past_twelve = (
             (before // _HOUR_S == 12) & (seconds // _HOUR_S == 1) & (turn == _DAY_S)
         )  # with no AM or PM
-        carried = self._carried_s + np.cumsum(np.where(past_twelve, _DAY_S / 2, carry))
+        carried: Floats = self._carried_s + np.cumsum(np.where(past_twelve, _DAY_S / 2, carry))
         self._last, self._carried_s = float(seconds[-1]), float(carried[-1])
-        return seconds + carried
+        carried += seconds
+        return carried
 
 
 def _days_between(earlier: bytes, later: bytes) -> int:
@@ -110,6 +124,8 @@ def _readings(text: bytes) -> list[date | None]:
     if words and len(words[0]) == 8 and words[0].isdigit():
         words = [words[0][:4], words[0][4:6], words[0][6:]]
     numbers = [int(word) for word in words if word.isdigit()]
+    if len(numbers) == 1 and words[-1].startswith("day"):  # elapsed, as in "2 days 01:00:00"
+        return [date.fromordinal(min(numbers[0], 999_999) + 1), None, None]
     named = next((MONTHS.index(word[:3]) + 1 for word in words if word[:3] in MONTHS), None)
     readings: list[date | None] = [None] * 3
     if len(numbers) >= (2 if named else 3):

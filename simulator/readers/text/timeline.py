@@ -29,6 +29,8 @@ class Survey:
     step: float
     """From one row to the next."""
     wobble: float
+    resolution: float
+    """The usual change when the time changes: above `step` if rows share their times."""
     extent: float
     """The time that the rows cover, gaps aside."""
     gap_rows: Ints
@@ -70,7 +72,10 @@ def survey(place: str, times: Spool) -> Survey | None:
         wobble = max(wobble, own)
         _check_gap_count(place, sum(map(len, gaps)))
     step = float(moments[0] / moments[1]) if moments.all() else step
-    return Survey(step, wobble, step * times.count, np.concatenate(gap_rows), np.concatenate(gaps))
+    changes = np.diff(times.read(0, _SPAN_ROWS)[0])
+    resolution = float(np.median(changes[changes > 0])) if changes.any() else step
+    extent = step * times.count
+    return Survey(step, wobble, resolution, extent, np.concatenate(gap_rows), np.concatenate(gaps))
 
 
 def roundest_rate(fs: float, precision: float) -> float:
@@ -95,6 +100,7 @@ def furthest_stray(times: Spool, runs: Runs, step: float) -> float:
 def by_own_times(place: str, times: Spool) -> tuple[float, Runs]:
     """For readings taken unevenly: a step that holds nearly every interval, and each at its own time."""
     intervals = np.diff(times.read(0, _SPAN_ROWS)[0])
+    intervals = intervals if intervals.any() else np.ones(1)
     step = float(np.quantile(intervals[intervals > 0], 0.95, method="lower"))
     origin, last = times.read(0, 1)[0, 0], -2
     rows, places = [], []

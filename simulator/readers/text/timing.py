@@ -8,13 +8,13 @@ from bus.signals import Role
 from bus.text import clock as clock_text
 from simulator.readers import limits
 from simulator.readers.options import RATE_TOLERANCE, option, same_rate
+from simulator.readers.roles import READINGS
 from simulator.readers.runs import Runs
 from simulator.readers.text import metadata, timeline
 from simulator.readers.text.clock import Clock, tick_of
 from simulator.readers.text.layout import Layout
 from simulator.readers.text.rows import Rows
 
-_READINGS = {Role.SPO2, Role.PULSE}
 _NOTABLE_STRAY_S = 0.25  # less would not show in a time to alarm
 _UNEVEN = 0.05  # of the recording's length; rows that stray further have no one rate
 
@@ -30,7 +30,7 @@ def stated_rate(
     layout: Layout, roles: Collection[Role], rate: float | None, *, timed: bool
 ) -> tuple[float | None, str]:
     """The rate that the user or the metadata gives, and a note if it was only mentioned in passing."""
-    waveform = bool(set(roles) - _READINGS - {Role.RESP})
+    waveform = bool(set(roles) - READINGS - {Role.RESP})
     stated = metadata.stated_rates(layout.preamble, waveform=waveform)
     listed = " and ".join(f"{fs:g}" for fs in stated)
     if rate is not None:
@@ -93,8 +93,8 @@ def time_rows(
         fs = stated
     runs = survey.runs(1 / (fs * tick_s), times.count)
     stray_s = timeline.furthest_stray(times, runs, 1 / (fs * tick_s)) * tick_s
-    if stray_s > max(_NOTABLE_STRAY_S, 2 / fs):
-        if set(roles) <= _READINGS and fs < 2 and not by_user:
+    if stray_s > max(_NOTABLE_STRAY_S, 2 / fs, 1.1 * survey.resolution * tick_s):
+        if set(roles) <= READINGS and fs < 2 and not by_user:
             step, runs = timeline.by_own_times(place, times)
             fs = timeline.roundest_rate(1 / (step * tick_s), 1e-6)
             notes.append(f"its rows are unevenly spaced, so it plays the latest reading every {1 / fs:.3g} s")
@@ -103,7 +103,7 @@ def time_rows(
                 f"{place}: the times in {clock.label} are up to {stray_s:.3g} s from any one sample rate. "
                 f"Resample the file, or give {option(clock.label, 'ignore')} and --rate HZ."
             )
-        elif stray_s > 1:  # times written to the second are out by up to one
+        else:
             notes.append(
                 f"played evenly at {fs:g} Hz, its rows are up to {stray_s:.2g} s from their written times"
             )

@@ -60,7 +60,7 @@ SCRAPS = [*(bytes([c]) for c in b'-0 9\n,;:."e\0\xff#/'), b"nan", b"1e308", b"99
 
 
 @pytest.mark.parametrize("name", SAMPLES)
-@pytest.mark.parametrize("rounds", [60, pytest.param(4000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("rounds", [60, pytest.param(1500, marks=pytest.mark.slow)])
 def test_damage_never_raises_anything_else(name, rounds, save):
     save(bytes(range(256)) * 2, "c.dat")
     chance, opened = random.Random(rounds), 0

@@ -24,7 +24,8 @@ def patched(content, place, text):
 
 
 @pytest.mark.parametrize("bdf", [False, True])
-def test_each_role_has_its_own_rate_and_unit(bdf, save, whole):
+def test_each_role_has_its_own_rate_and_unit(bdf, save, whole, monkeypatch):
+    monkeypatch.setattr("simulator.readers.edf._BATCH_BYTES", 2000)
     source = open_recording(save(edf(bdf=bdf), "night.rec"))
     np.testing.assert_allclose(source.read(Role.ECG, 333, 777)[0], WAVE[333:777], atol=2e-4)
     np.testing.assert_allclose(whole(source, "spo2")[1][0], [97, np.nan, 100, np.nan], atol=0.01)

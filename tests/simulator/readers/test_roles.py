@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from bus.signals import Role
 from simulator.readers import open_recording
 from simulator.readers.roles import role_of
 from simulator.readers.text.headings import parse_heading
@@ -10,10 +11,10 @@ from simulator.readers.text.headings import parse_heading
 NAMES = {
     "ecg": "II|aVF|V|V5|MLII|MCL1|Lead I|lead_II|ECG1|EKG (mV)|ECG V|ecg_raw|ECG II-Ref|vx|D2|CM5",
     "pleth": "PLETH|Pleth R|ppg_green|BVP|SpO2 Wave",
-    "abp": "ABP|ART|ART1|Arterial Pressure (mmHg)",
+    "abp": "ABP|ART|Monitor/ART|ART1|Arterial Pressure (mmHg)",
     "resp": "RESP|Resp chest|Airflow|THOR RES|Respiration",
-    "spo2": "SpO2|SaO2|SpO₂ (%)|%SpO2|SpO2%|spo2_pct|Sp02|Oxygen Level|O2 Sat|SpO2 2",
-    "pulse": "PULSE|Pulse Rate (bpm)|PR|PR(bpm)|Pulse 3|SpO2_PR|pulse_bpm",
+    "spo2": "SpO2|SaO2|SpO₂ (%)|%SpO2|SpO2%|spo2_pct|Sp02|Oxygen Level|O2 Sat|SpO2 2|Monitor/PLETH_SPO2",
+    "pulse": "PULSE|Pulse Rate (bpm)|PR|PR(bpm)|Pulse 3|SpO2_PR|pulse_bpm|PLETH_HR",
     "eeg": "Cz|Fp1|FC3|Fc5.|C3-A2|EEG Fpz-Cz|T10|O2",
     None: "HR|Heart Rate|ECG HR|Resp Rate|RESP (rpm)|NBPSys|ABP Mean|ABPDias|CVP|PAP|EMG chin|EOG C3|FiO2|"
     "O2 Reminder|PR Reminder|SpO2 Status|ECG quality|pulse (uV)|PR (ms)|O2 (%)|ST II|Motion",
@@ -81,6 +82,19 @@ def test_an_oximeters_markers_are_no_readings(save, whole):
     assert source.notes == ()
 
 
+def test_readings_written_now_and_then_beside_a_waveform_are_held(save):
+    rows = (f"{i / 100},{i % 2},{'96' if i % 100 == 0 and i <= 300 else ''}\n" for i in range(1000))
+    source = open_recording(save("time_s,II (mV),SpO2\n" + "".join(rows)))
+    np.testing.assert_array_equal(source.read(Role.SPO2, 350, 1000)[0], [96] * 451 + [np.nan] * 199)
+    assert "held" in source.notes[0]
+
+
+def test_a_column_with_no_numbers_is_no_signal(save, refusal):
+    source = open_recording(save(oximeter("Pulse,SpO2", ["--,95"] * 9)))
+    assert [signal.role for signal in source.signals] == ["spo2"]
+    assert 'no numbers under "SpO2"' in refusal(save(oximeter("SpO2,Motion", [",1"] * 9)))
+
+
 def test_saturation_as_a_fraction(save, whole):
     source = open_recording(save(oximeter("SpO2", [0.97, 0.88, 0, 1])))
     np.testing.assert_allclose(whole(source, "spo2")[1][0], [97, 88, np.nan, 100])
@@ -100,8 +114,9 @@ def test_slow_channels_with_a_waveforms_name_are_numbers(save, refusal):
     assert "needs 50 Hz" in refusal(path, signals=["ECG=ecg"])
 
 
-def test_a_pulse_that_moves_like_a_waveform_is_no_pulse_rate(save, refusal):
-    rows = "".join(f"{i / 100},{120 + 50 * np.sin(i / 15):.0f}\n" for i in range(400))
+@pytest.mark.parametrize("size", [1, 0.001])
+def test_a_pulse_that_moves_like_a_waveform_is_no_pulse_rate(size, save, refusal):
+    rows = "".join(f"{i / 100},{size * (120 + 50 * np.sin(i / 15))}\n" for i in range(400))
     assert "--signal 2=pleth" in refusal(save("time_s,Pulse\n" + rows))
 
 

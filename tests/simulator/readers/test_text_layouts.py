@@ -37,6 +37,10 @@ LAYOUTS = {
     "trailing delimiters": ("time_s,ecg_mv,,\n", "{s},{mv},,"),
     "index column": (",time_s,ecg_mv\n", "{i},{s},{mv}"),
     "columns of text": ("patient,time_s,note,ecg_mv\n", 'P01,{s},"calm, awake",{mv}'),
+    "units in the cells": ("time,ECG\n", "{s} s,{uv} µV"),
+    "row of totals": ("time_s,ecg_mv\n", "{s},{mv}", ",12.5\n"),
+    "unit in metadata": ("Units: microvolts\ntime_s,II\n", "{s},{uv}"),
+    "settings by channel": ("Interval=\t4 ms\nTitle=\tII (mV)\tAux\nRange=\t2 mV\t5 V\n", "{s}\t{mv}\t1"),
     "time last": ("ecg_mv,time_s\n", "{mv},{s}"),
     "rate in metadata": ("Sampling frequency (Hz): 250\nECG (mV)\n", "{mv}"),
     "rate in kHz": ("# fs = 0.25 kHz\necg_mv\n", "{mv}", "Total: 500 samples\n"),
@@ -97,6 +101,13 @@ def test_a_missing_unit_is_judged_by_size_and_noted(cell, unit, save, ecg, whole
     assert source.notes == (f'took the unit of "ECG" to be {unit}; --signal 2=ecg:UNIT sets it',)
 
 
+@pytest.mark.parametrize("per_mv", [1, 1000])
+def test_the_noise_of_a_long_arrest_does_not_set_the_unit(per_mv, save, ecg, whole):
+    samples = np.concatenate((ecg, np.resize([0.006, -0.006], 10_000)))
+    source = open_recording(save(table(samples * per_mv, "time_s,ECG\n", "{s},{mv}")))
+    np.testing.assert_allclose(whole(source, "ecg")[1], [samples], atol=1e-6)
+
+
 def test_raw_counts_need_the_size_of_a_count(save, ecg, whole, refusal):
     path = save(table(ecg * 100, "time_s,ECG\n", "{s},{uv}"))
     assert "--signal 2=ecg:UNIT" in refusal(path)
@@ -133,6 +144,18 @@ def test_a_remark_among_the_first_rows_loses_none_of_them(save, ecg, whole):
     lines = table(ecg, "time_s,ecg_mv\n", "{s},{mv}").split("\n")
     lines.insert(3, "electrode pressed on")
     np.testing.assert_allclose(whole(open_recording(save("\n".join(lines))), "ecg")[1], [ecg], atol=1e-6)
+
+
+def test_a_garbled_first_time_does_not_make_its_row_the_headings(save, ecg):
+    source = open_recording(save(table(ecg, "time_s,I (mV),II (mV)\nsoon,0.1,0.2\n", "{s},{mv},{mv}")))
+    assert source.duration_s == 2
+    assert "line 2" in source.notes[0]
+
+
+@pytest.mark.parametrize("cell", ["-0.5", "−0.5", "(0.5)", "0.5-", "'-0.5", "-5E-01", "-0,5", " -.5 "])
+def test_spellings_of_a_number(cell, save, whole):
+    source = open_recording(save(f"time_ms;ecg_mv\n0;0.25\n4;{cell}\n8;0.25\n"))
+    assert whole(source, "ecg")[1].tolist() == [[0.25, -0.5, 0.25]]
 
 
 def test_a_last_row_that_is_cut_short_is_left_out(save, ecg):

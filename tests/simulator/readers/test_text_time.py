@@ -54,6 +54,8 @@ def test_a_time_that_goes_up_by_one_may_be_milliseconds_or_samples(save, refusal
         "%a %b %d %Y %H:%M:%S",
         '"%B %d, %Y %H:%M:%S"',
         "%d.%m.%Y,%H:%M:%S",
+        "%Y%m%d %H:%M:%S",
+        "%Y-%m-%d,%H.%M.%S",
         "%m/%d/%Y,%I:%M:%S %p",
     ],
 )
@@ -69,12 +71,28 @@ def test_clock_times_count_on_through_midnight(form, start, save):
     [
         ["12:59:58", "12:59:59", "1:00:00", "1:00:01"],
         ["59:58.0", "59:59.0", "00:00.0", "00:01.0"],
+        ["0 days 23:59:58", "0 days 23:59:59", "1 days 00:00:00", "1 days 00:00:01"],
         ["59:58.0", "59:59.0", "1:00:00.0", "1:00:01.0"],
         [f"2024-10-27T02:{t}" for t in ("59:58+02:00", "59:59+02:00", "00:00+01:00", "00:01+01:00")],
     ],
 )
 def test_other_clocks_that_turn_over(times, save):
     assert open_recording(save(log(times, channel="SpO2"))).duration_s == 4
+
+
+@pytest.mark.parametrize("form", ["%H%M%S", "%Y%m%d%H%M%S"])
+def test_a_clock_time_with_no_colons_is_no_count_of_seconds(form, save):
+    times = [(datetime(2024, 3, 1, 23, 59) + timedelta(seconds=i)).strftime(form) for i in range(120)]
+    source = open_recording(save(log(times, channel="SpO2")))
+    assert source.duration_s == 120
+    assert "clock time" in source.notes[0]
+
+
+def test_seconds_that_a_spreadsheet_dropped_come_back_from_the_count_of_rows(save):
+    source = open_recording(
+        save(log([f"01/03/2024 10:{i // 60:02d}" for i in range(30, 630)], channel="SpO2"))
+    )
+    assert (source.signals[0].fs, source.duration_s) == (1, 600)
 
 
 def test_two_fields_may_be_hours_or_minutes(save):
