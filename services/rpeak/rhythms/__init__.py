@@ -1,5 +1,5 @@
-from bus.service import Core, Setup
+"""Ventricular fibrillation from the waveform of every lead, and atrial fibrillation from the beats."""
 
+from services.rpeak.rhythms.core import make_core
 
-def make_core(setup: Setup) -> Core | None:
-    return None
+__all__ = ["make_core"]
