@@ -7,6 +7,9 @@ from msgspec.structs import replace
 from bus.messages import Message
 from bus.service import Setup
 from bus.signals import Role, Signal
+from services.rpeak.labels import votes
+from services.rpeak.labels.features import describe
+from services.rpeak.labels.naming import name
 from services.rpeak.labels.templates import Context, Templates
 from services.rpeak.labels.waves import smoothed
 from services.rpeak.labels.windows import Cut, Cutter
@@ -16,6 +19,7 @@ class LabelCore:
     def __init__(self, signal: Signal) -> None:
         self._cutter = Cutter(signal)
         self._templates = Templates(len(signal.channels))
+        self._network = votes.load()
 
     def step(self, inputs: Sequence[Message], until: float) -> list[Message]:
         return self._label(self._cutter.push(inputs, until))
@@ -27,13 +31,11 @@ class LabelCore:
         if cut is None:
             return []
         match = self._templates.match(smoothed(cut.windows), [beat.rr_s for beat in cut.beats])
-        said: list[Message] = []
-        for beat, row in zip(cut.beats, match.context.tolist(), strict=True):
-            c = Context(*row)
-            early = c.rr_s < 0.85 * c.median_rr_s
-            odd = c.like_usual < 0.8 and c.width_s > 0.11
-            said.append(replace(beat, label="Q" if c.taught < 2 else "V" if odd else "S" if early else "N"))
-        return said
+        kinds = votes.poll(self._network, describe(match))
+        return [
+            replace(beat, label=name(kind, Context(*context)))
+            for beat, kind, context in zip(cut.beats, kinds.tolist(), match.context.tolist(), strict=True)
+        ]
 
 
 def make_core(setup: Setup) -> LabelCore | None:

@@ -1,0 +1,67 @@
+"""Made-up patients for the beat labeller: rates, shapes and runs that the recordings hold too few of."""
+
+import numpy as np
+
+from services.dsp.exact import Floats
+
+FS = 250.0
+DURATION_S = 70.0
+LEADS = 2
+
+Shape = tuple[Floats, Floats, Floats]
+"""Bell curves: their places and spreads in seconds, and their heights in each lead."""
+
+
+def patient(rng: np.random.Generator) -> tuple[Floats, Floats, list[str]]:
+    """The ECG, and the time and WFDB symbol of each beat."""
+    wide = rng.random() < 0.2  # a bundle branch block
+    usual = _shape(rng, rng.uniform(1.4, 1.9) if wide else rng.uniform(0.6, 1.25), p_wave=rng.random() < 0.8)
+    ectopic = [_ventricular(rng, usual) for _ in range(2)]
+    times, symbols = _rhythm(rng)
+    t = np.arange(round(DURATION_S * FS)) / FS
+    ecg = np.zeros((LEADS, len(t)))
+    breath, adapts = rng.uniform(0, 0.15), rng.random() < 0.7
+    for at, rr_s, symbol in zip(times, np.diff(times, prepend=-1), symbols, strict=True):
+        places, spreads, heights = ectopic[int(2 * at / DURATION_S)] if symbol == "V" else usual
+        pace = np.ones(len(places))
+        pace[[0, -1]] = min(rr_s, 1.2) ** 0.5 if adapts else 0.85  # of the P and T waves
+        near = slice(max(round((at - 0.4) * FS), 0), round((at + 0.7) * FS))
+        bells = np.exp(-(((t[near] - at - (places * pace)[:, None]) / (spreads * pace)[:, None]) ** 2) / 2)
+        ecg[:, near] += (1 + breath * np.sin(1.6 * at)) * heights @ bells
+    return ecg + rng.normal(0, 10 ** rng.uniform(-3, -1.4), ecg.shape), times, symbols
+
+
+def _shape(rng: np.random.Generator, stretch: float, p_wave: bool) -> Shape:
+    """P, Q, R, S and T."""
+    places = np.array(
+        [-rng.uniform(0.14, 0.22), -0.028 * stretch, 0, 0.03 * stretch, rng.uniform(0.24, 0.34)]
+    )
+    spreads = np.array([0.025, 0.009 * stretch, 0.012 * stretch, 0.01 * stretch, rng.uniform(0.04, 0.07)])
+    heights = rng.uniform([0, -0.2, 0.6, -0.6, -0.2], [0.2 * p_wave, 0, 1, 0, 0.5], (LEADS, 5))
+    heights[:, [1, 3]] *= rng.random() < 0.8
+    return places, spreads * rng.uniform(0.8, 1.25, 5), heights * rng.uniform(0.7, 2, (LEADS, 1))
+
+
+def _ventricular(rng: np.random.Generator, usual: Shape) -> Shape:
+    places, spreads, heights = _shape(
+        rng, max(rng.uniform(1.8, 3.6), 1.6 * usual[1][2] / 0.012), p_wave=False
+    )
+    heights[:, -1] = -rng.uniform(0, 0.5) * heights[:, 2]
+    return places, spreads, heights * rng.choice([-1, 1], (LEADS, 1)) * rng.uniform(0.7, 1.6)
+
+
+def _rhythm(rng: np.random.Generator) -> tuple[Floats, list[str]]:
+    """Sinus rhythm, broken by early beats, bigeminy and runs from above or from the ventricles."""
+    sinus_s, jitter = 60 / rng.uniform(45, 125), rng.choice([0, 0.02, 0.05, 0.15])
+    beats = [(0.5, "N")]
+    while sum(rr_s for rr_s, _ in beats) < DURATION_S:
+        beats += [(sinus_s * np.exp(rng.normal(0, jitter)), "N") for _ in range(rng.integers(3, 14))]
+        symbol, early_s = str(rng.choice(["V", "A"])), max(sinus_s * rng.uniform(0.5, 0.85), 0.3)
+        pause_s = 2 * sinus_s - early_s if rng.random() < 0.6 else sinus_s
+        if rng.random() < 0.35:
+            beats += [(60 / rng.uniform(110, 250), symbol)] * rng.integers(5, 70) + [(sinus_s, "N")]
+        else:
+            beats += [(early_s, symbol), (pause_s, "N")] * rng.choice([1, 1, 1, 6])
+    times = np.cumsum([rr_s for rr_s, _ in beats])
+    times = times[times < DURATION_S - 0.5]
+    return times, [symbol for _, symbol in beats[: len(times)]]
