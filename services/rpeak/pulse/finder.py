@@ -20,7 +20,7 @@ DICROTIC_S = 0.5  # the dicrotic wave comes within this long of the upstroke, ev
 DICROTIC = 0.45  # of that upstroke's slope, wherever it starts
 HIGH_DICROTIC = 0.8  # of that slope, where it starts from a notch that is still high
 HIGH_NOTCH = 0.25  # of the pulse's height below its steepest point: a foot lies about 0.5 below
-NOISE_FUZZ = 0.5  # an upstroke with more is not worth reporting
+NOISE_FUZZ = 1.2  # an upstroke with more is not worth reporting
 HEIGHTS = {
     Role.PLETH: (0.0, math.inf),
     Role.ABP: (5.0, 200.0),  # mmHg: less is no circulation to rely on, and more is a flush
@@ -38,6 +38,7 @@ class PulseFinder:
         self._waiting: list[Block] = []
         self._waiting_count = 0
         self._slopes: deque[float] = deque(maxlen=USUAL_OF)
+        self._dicrotics: deque[float] = deque(maxlen=USUAL_OF)
         self._rises: deque[Upstroke] = deque()
         self._last: Shape | None = None
         self._last_at = -self._memory
@@ -72,7 +73,11 @@ class PulseFinder:
         self._rises.append(upstroke)
         while self._rises[0].at < upstroke.at - self._memory:
             self._rises.popleft()
-        if self._is_dicrotic(upstroke):
+        if self._last and self._is_dicrotic(upstroke, self._last):
+            share = upstroke.slope / self._last.slope
+            # A dicrotic wave follows every pulse. One that stands out may have been an early beat.
+            self._unbroken &= share < median(self._dicrotics) + DOUBTFUL
+            self._dicrotics[-1] = max(self._dicrotics[-1], share)
             return False
         # The steepest of late forgets an artefact or a change of gain within one slow cycle.
         usual = min(max(rise.slope for rise in self._rises), median(self._slopes or [math.inf]))
@@ -80,9 +85,9 @@ class PulseFinder:
             self._unbroken = False
         return upstroke.slope >= WEAKEST * usual
 
-    def _is_dicrotic(self, upstroke: Upstroke) -> bool:
-        wave, last = self._wave, self._last
-        if last is None or upstroke.at - self._last_at > DICROTIC_S * wave.fs:
+    def _is_dicrotic(self, upstroke: Upstroke, last: Shape) -> bool:
+        wave = self._wave
+        if upstroke.at - self._last_at > DICROTIC_S * wave.fs:
             return False
         share = upstroke.slope / last.slope
         if not DICROTIC <= share < HIGH_DICROTIC:
@@ -96,12 +101,13 @@ class PulseFinder:
         if shape is None:
             self._unbroken = False
             return None
-        clean = self._trust.judge(shape)
         unbroken = self._unbroken and self._hole < self._last_at
         self._slopes.append(upstroke.slope)
+        self._dicrotics.append(0.0)
         self._last, self._last_at = shape, upstroke.at
         self._unbroken = shape.fuzz < NOISE_FUZZ and shape.height >= HEIGHTS[self._signal.role][0] / 2
         if not self._unbroken:
+            self._trust.restart()
             return None
         ticks = (upstroke.at + wave.ahead) // self._tick + 1
         return Pulse(
@@ -110,5 +116,5 @@ class PulseFinder:
             t_emit=(origin + ticks * self._tick * wave.stride - 1) / self._signal.fs,
             role=self._signal.role,
             interval_s=since / wave.fs if unbroken else None,
-            clean=clean,
+            clean=self._trust.judge(shape),
         )

@@ -17,10 +17,10 @@ class Shape(NamedTuple):
     height: float
     outline: Floats
     """The slope about the upstroke, less its mean and of length one."""
-    crests: bool
-    """It stops rising as soon as a heart's pulse does, and a ventilator's swing does not."""
+    turn: float
+    """The least slope just after the steepest, as a share of it. Below zero the wave has begun to fall."""
     fall: float
-    """The steepest fall since the pulse before, as a share of the steeper of the two upstrokes."""
+    """The steepest fall since the pulse before, as a share of the mean of the two upstrokes."""
     rest: float
     """The share of the time since the pulse before that is spent in the lower half of the wave."""
     unrest: float
@@ -56,8 +56,8 @@ def measure(wave: Wave, upstroke: Upstroke, since: int, before: Shape | None) ->
         slope=steepest,
         height=height,
         outline=outline / length,
-        crests=crest is not None,
-        fall=-float(cycle.min()) / max(steepest, before.slope if before else 0),
+        turn=min(slopes[foot:]) / steepest,
+        fall=-float(cycle.min()) / ((steepest + (before.slope if before else steepest)) / 2),
         rest=np.count_nonzero(level < (level.max() + level.min()) / 2) / len(level),
         unrest=float(np.maximum(between, 0).sum()) / wave.fs / max(height, before.height if before else 0),
         fuzz=fuzz[len(fuzz) // 2] / steepest,
