@@ -33,15 +33,12 @@ class Resampler:
         if not self._reach:
             return block
         self._input.push(block)
-        ready = self.made_from(self._input.end)
-        places = np.arange(self._made, ready) * self._inputs * PHASES // self._outputs
+        ready = max(-((self._reach - self._input.end) * self._outputs // self._inputs), 0)
+        first, part = divmod(self._made * self._inputs, self._outputs)
+        places = (part + np.arange(ready - self._made) * self._inputs) * PHASES // self._outputs
         self._made = ready
-        windows = self._input.around(places // PHASES, self._offsets)
+        windows = self._input.around(first + places // PHASES, self._offsets)
         return on_grid(np.einsum("cnk,nk->cn", windows, self._taps.take(places % PHASES, axis=0)))
-
-    def made_from(self, inputs: int) -> int:
-        """How many outputs that many inputs give."""
-        return max(-((self._reach - inputs) * self._outputs // self._inputs), 0)
 
     def needs(self, output: int) -> int:
         """The last input that `output` depends on."""

@@ -1,16 +1,10 @@
-"""The heart: beats and their labels, the state of the ECG, fibrillation, and the pulse.
+"""Finds each heartbeat in the ECG, and says whether the ECG can be read.
 
 Imports `bus` and `services.dsp` only.
 """
 
-from bus.messages import Abp, Beat, Ecg, Pleth
+from bus.messages import Ecg
 from bus.service import Service
-from services.dsp.chain import chain
-from services.rpeak import core, labels, pulse, rhythms
+from services.rpeak.core import make_core
 
-SERVICE = Service(
-    "rpeak",
-    reads=(Ecg, Pleth, Abp),
-    after=("replayer",),
-    make_core=chain(core.make_core, (labels.make_core, Beat), rhythms.make_core, pulse.make_core),
-)
+SERVICE = Service("rpeak", reads=(Ecg,), after=("replayer",), make_core=make_core)

@@ -33,6 +33,10 @@ FS = leads.FS / STRIDE
 REACH_S = 0.072  # each way: spans a wide QRS
 UNIT_HZ = 16.0  # mid-band for a QRS: a sine of 1 mV at this frequency has an envelope of 1
 
+UPPER = 0.36  # of a usual beat: above most P and T waves, below a beat at half height
+NOISE_SHARE = 0.5  # the limits rise with the noise, to about halfway between it and the beats
+BETWEEN = 0.2  # from the upper limit down to the lower
+
 _REACH = round(REACH_S * leads.FS)
 _LAGS = np.arange(-_REACH, _REACH + 1)
 
@@ -42,8 +46,6 @@ class Traces(NamedTuple):
 
     envelope: Floats
     """One hump for each QRS."""
-    band: Floats
-    """The ECG in the band of the QRS."""
     smooth: Floats
     """The ECG's own approximation, free of mains and muscle noise."""
 
@@ -57,22 +59,22 @@ class Transform:
         if method in {"what", "wat"}:
             slope = np.convolve(slope, wavelet)
         smooth = _centre(wavelet)
-        kernels = [_band_pass(slope), exact_taps(smooth / smooth.sum(), gain=1)]
+        kernels = [exact_taps(smooth / smooth.sum(), gain=1), _band_pass(slope)]
         if "h" in method:
             kernels.append(_band_pass(np.convolve(slope, _hilbert())))
         self._filters = FilterBank(np.array(kernels), channels, STRIDE)
         self._after = None
         if method == "hwat":  # `STRIDE` has done the first level's halving
-            self._after = FilterBank(_late_approximation(), 3 * channels)
+            self._after = FilterBank(_late_approximation(), 2 * channels)
 
     def push(self, samples: Floats) -> Traces:
-        band, smooth, *quadrature = on_grid(self._filters.push(samples)).transpose(1, 0, 2)
+        smooth, band, *quadrature = on_grid(self._filters.push(samples)).transpose(1, 0, 2)
         envelope = on_grid(np.sqrt(band**2 + quadrature[0] ** 2)) if quadrature else np.abs(band)
         if self._after is None:
-            return Traces(envelope, band, smooth)
-        late = on_grid(self._after.push(np.vstack((envelope, band, smooth))))
-        n = len(band)
-        return Traces(np.abs(late[:n, 0]), late[n : 2 * n, 1], late[2 * n :, 1])
+            return Traces(envelope, smooth)
+        late = on_grid(self._after.push(np.vstack((envelope, smooth))))
+        n = len(smooth)
+        return Traces(np.abs(late[:n, 0]), late[n:, 1])
 
     def needs(self, sample: int) -> int:
         """The last sample of the leads that `sample`, at `FS`, depends on."""
@@ -81,8 +83,8 @@ class Transform:
 
 def thresholds(noise: float) -> tuple[float, float]:
     """The paper's upper and lower limits. They and `noise` are fractions of a usual beat's height."""
-    upper = 0.3 + 0.5 * min(noise, 0.8)
-    return upper, upper / 2
+    upper = UPPER + NOISE_SHARE * noise
+    return upper, upper - BETWEEN
 
 
 def _differentiator() -> Floats:
@@ -100,7 +102,7 @@ def _approximation(level: int) -> Floats:
 
 
 def _late_approximation() -> Floats:
-    """The approximation at `FS`, and a plain delay to keep the other traces in step with it."""
+    """The approximation at `FS`, and a plain delay to keep the other trace in step with it."""
     taps = _centre(_approximation(level=1), reach=3)
     return exact_taps(np.array([taps / taps.sum(), np.eye(len(taps))[len(taps) // 2]]), gain=1)
 

@@ -115,6 +115,6 @@ class PulseFinder:
             t=origin / self._signal.fs + upstroke.at / wave.fs - wave.lag_s,
             t_emit=(origin + ticks * self._tick * wave.stride - 1) / self._signal.fs,
             role=self._signal.role,
-            interval_s=since / wave.fs if unbroken else None,
+            interval_s=shape.since_s if unbroken else None,
             clean=self._trust.judge(shape),
         )

@@ -12,6 +12,8 @@ CREST = 0.1  # of the steepest slope: under this the wave has stopped rising
 
 
 class Shape(NamedTuple):
+    since_s: float
+    """From the pulse before."""
     slope: float
     """The steepest, in units a second."""
     height: float
@@ -53,6 +55,7 @@ def measure(wave: Wave, upstroke: Upstroke, since: int, before: Shape | None) ->
     between = cycle[int((cycle <= 0).argmax()) : len(cycle) - 1 - (foot - start)]
     fuzz = sorted(np.abs(wave.fuzz.span(at - foot, at + wave.ahead + 1)).tolist())
     return Shape(
+        since_s=since / wave.fs,
         slope=steepest,
         height=height,
         outline=outline / length,

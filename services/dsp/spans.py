@@ -1,0 +1,48 @@
+"""When a flag was set, for each channel of a stream."""
+
+from bisect import bisect_right
+
+import numpy as np
+
+from services.dsp.exact import Flags
+
+
+class Spans:
+    """Answers for the newest block and `keep` samples before it. A flag counts as set before the start."""
+
+    def __init__(self, channels: int, keep: int) -> None:
+        self._keep = keep
+        self._flips: list[list[int]] = [[] for _ in range(channels)]
+        """Where each channel's flag changed: cleared at even places in the list, set at odd ones."""
+        self._last = np.ones((channels, 1), bool)
+        self._clear_from: int | None = None
+        self._end = 0
+
+    def push(self, flags: Flags) -> None:
+        first, self._end = self._end, self._end + flags.shape[1]
+        if self._clear_from is not None and not flags.any():
+            return
+        for flips, changed in zip(self._flips, np.diff(flags, prepend=self._last), strict=True):
+            del flips[: bisect_right(flips, first - self._keep) // 2 * 2]
+            flips += (changed.nonzero()[0] + first).tolist()
+        self._last = flags[:, -1:]
+        self._clear_from = None if self._last.any() else max(flips[-1] for flips in self._flips)
+
+    def clear_from(self, start: int) -> bool:
+        """Whether nothing is flagged from `start` to the newest sample."""
+        return self._clear_from is not None and start >= self._clear_from
+
+    def any(self, start: int, stop: int) -> bool:
+        """Whether anything is flagged from `start`, however long ago, up to `stop`."""
+        return not self.clear_from(start) and any(self.counts(start, stop))
+
+    def counts(self, start: int, stop: int) -> list[int]:
+        """For each channel, how many samples from `start` up to `stop` are flagged."""
+        if self.clear_from(start):
+            return [0] * len(self._flips)
+        counts = []
+        for flips in self._flips:
+            first, last = bisect_right(flips, start), bisect_right(flips, stop)
+            edges = [start, *flips[first:last], stop][first % 2 :]
+            counts.append(sum(b - a for a, b in zip(edges[::2], edges[1::2], strict=False)))
+        return counts

@@ -1,0 +1,65 @@
+"""One view of a candidate from all the leads, each heard according to its worth."""
+
+from typing import NamedTuple
+
+from services.rpeak.candidates import Candidate
+from services.rpeak.usual import Usual
+
+MIN_HEIGHT_MV = 0.05  # a lead with smaller beats is judged as if they were this high, and counts for less
+CLEAN = 0.25  # of its beats' height: a lead gains little weight by having less noise than this
+OUTCLASSED = 0.3  # of the best lead's worth: below this a lead is ignored, however many there are like it
+BACKGROUND_PEAKS = 1.5  # the peaks of steady noise, against its background
+SWING_SHARE = 0.4  # what the usual swing counts for in a beat too broad to raise the envelope
+
+
+class Sighting(NamedTuple):
+    """A candidate, with the weighted means of its humps."""
+
+    candidate: Candidate
+    weights: list[float]
+    """One a lead, adding up to 1."""
+    height: float
+    swing: float
+    span: float
+    size: float
+    """Against a usual beat, at most 1."""
+    noise: float
+    """Against a usual beat, at most 1."""
+
+
+def fuse(candidate: Candidate, usual: Usual, usable: list[bool]) -> Sighting:
+    """Weigh each usable lead, of which there must be one, by how far its beats stand above its noise."""
+    fade, learned = usual.fade(candidate.at), usual.last is not None
+    worths, views = [], []
+    for hump, level, breadth, clutter, use in zip(
+        candidate.humps, usual.height, usual.swing, usual.clutter, usable, strict=True
+    ):
+        height, swing, _, background, recent, span, _, _ = hump
+        highest = recent if recent > height else height
+        if not learned:
+            level, breadth = height, swing
+        elif highest < level:  # the beats have shrunk, or stopped
+            shrink = highest / level
+            level, breadth, clutter = highest, breadth * shrink, clutter * shrink
+        worth = 1.0
+        if level < MIN_HEIGHT_MV:
+            worth, level = (level / MIN_HEIGHT_MV) ** 2 + 1e-6, MIN_HEIGHT_MV
+        noise = max(BACKGROUND_PEAKS * background, clutter * fade) / level
+        size = max(height / level, SWING_SHARE * swing / max(breadth, 2 * MIN_HEIGHT_MV))
+        worths.append(use * worth / (noise + CLEAN + CLEAN * MIN_HEIGHT_MV / level))
+        views.append((height, swing, span, size if size < 1 else 1, noise if noise < 1 else 1))
+    if len(views) == 1:
+        return Sighting(candidate, [1.0], *views[0])
+
+    least = OUTCLASSED * max(worths)
+    worths = [worth if worth > least else 0.0 for worth in worths]
+    total = sum(worths)
+    weights = [worth / total for worth in worths]
+    height = swing = span = size = noise = 0.0
+    for weight, view in zip(weights, views, strict=True):
+        height += weight * view[0]
+        swing += weight * view[1]
+        span += weight * view[2]
+        size += weight * view[3]
+        noise += weight * view[4]
+    return Sighting(candidate, weights, height, swing, span, size, noise)

@@ -1,0 +1,139 @@
+"""Which candidates are beats, and when that can be said.
+
+A candidate that passes the rules meets one of four ends, by its score:
+
+    well over the upper threshold   a beat at once
+    just over it                    pending: a beat unless a better one follows within `DOUBT`
+    between the thresholds          the spare: a beat if none has come by when one is overdue
+    under the lower                 noise
+
+Times are in samples at `FS`.
+"""
+
+from operator import mul
+from typing import NamedTuple
+
+from services.rpeak.candidates import Candidate
+from services.rpeak.fusion import Sighting, fuse
+from services.rpeak.gaps import Gaps
+from services.rpeak.rules import DULL, T_END_RANGE, Verdict, clears_floor, is_t_wave, judge
+from services.rpeak.usual import Usual
+from services.rpeak.what import FS
+
+REFRACTORY = round(0.18 * FS)  # the ventricles cannot fire again sooner, even at 300 a minute
+DOUBT = round(0.3 * FS)  # as long as a P-R interval can be
+OVERDUE = 1.4  # usual intervals
+BETTER = 0.1  # of score: a rival must win by more than two like beats differ
+DWARFS = 2.0  # times the size: the smaller of the two was a P wave or a pacemaker's pulse
+FIRST = Verdict(over_upper=0.01, over_lower=0.01, noise=1)  # with nothing to compare it to, it is pending
+
+
+class Pick(NamedTuple):
+    seen: Sighting
+    decided: int
+    """The last place that had to be searched for candidates."""
+
+
+class _Held(NamedTuple):
+    seen: Sighting
+    margin: float
+    due: int
+
+
+class BeatPicker:
+    def __init__(self, leads: int, gaps: Gaps) -> None:
+        self._gaps = gaps
+        self._usual = Usual(leads)
+        self._pending: _Held | None = None
+        self._spare: _Held | None = None
+        self._picks: list[Pick] = []
+        self._now = 0
+
+    def push(self, candidates: list[Candidate], searched: int) -> list[Pick]:
+        """Take the rest of the candidates that lie before `searched`."""
+        for candidate in candidates:
+            self._wait_until(candidate.at)
+            self._now = candidate.at
+            self._consider(candidate)
+        self._wait_until(searched)
+        picks, self._picks = self._picks, []
+        return picks
+
+    def flush(self) -> list[Pick]:
+        """No rival can come now."""
+        if self._pending:
+            self._release(self._pending)
+        return self.push([], self._now)
+
+    def _consider(self, candidate: Candidate) -> None:
+        usual, at = self._usual, candidate.at
+        usable = self._gaps.usable(at, at)
+        if not any(usable):
+            return
+        seen = fuse(candidate, usual, usable)
+        if usual.last and at - usual.last.at < REFRACTORY:
+            if seen.height > DWARFS * sum(map(mul, seen.weights, [hump.height for hump in usual.last.humps])):
+                usual.correct_last(candidate)
+        elif is_t_wave(seen, usual) or self._follows_unseen_beat(seen):
+            return
+        elif not clears_floor(seen, usual):
+            usual.note_clutter(candidate)
+        else:
+            verdict = judge(seen, usual) if usual.last else FIRST
+            if not self._pending or self._outbids(self._pending, seen, verdict):
+                self._place(seen, verdict)
+
+    def _follows_unseen_beat(self, seen: Sighting) -> bool:
+        """It could be the T wave of a beat that fell before the start, or in a gap."""
+        at = seen.candidate.at
+        return seen.height < DULL * seen.swing and not self._gaps.watched(at - T_END_RANGE[1], at)
+
+    def _outbids(self, pending: _Held, seen: Sighting, verdict: Verdict) -> bool:
+        """Whether `seen` takes the pending beat's place. If it does not, it is dealt with here."""
+        dwarfs = verdict.over_upper > 0 and seen.swing > DWARFS * pending.seen.swing
+        if dwarfs or verdict.over_upper > pending.margin + BETTER:
+            self._pending = None
+            self._usual.note_clutter(pending.seen.candidate)
+            return True
+        if seen.candidate.at - pending.seen.candidate.at < REFRACTORY:
+            self._usual.note_clutter(seen.candidate)
+        else:
+            self._release(pending)
+            self._consider(seen.candidate)
+        return False
+
+    def _place(self, seen: Sighting, verdict: Verdict) -> None:
+        usual, at, margin = self._usual, seen.candidate.at, verdict.over_upper
+        if margin > verdict.noise:
+            self._accept(seen)
+        elif margin > 0:
+            self._pending = _Held(seen, margin, at + DOUBT)
+        else:
+            usual.note_doubtful(seen.candidate)
+            best = self._spare is None or margin > self._spare.margin
+            if best and verdict.over_lower > 0 and usual.last and at - usual.last.at > DOUBT:
+                overdue = usual.last.at + round(OVERDUE * usual.interval)
+                self._spare = _Held(seen, margin, max(overdue, at + DOUBT))
+
+    def _wait_until(self, searched: int) -> None:
+        while (held := self._pending or self._spare) and held.due < searched:
+            self._now = max(self._now, held.due)
+            self._release(held)
+
+    def _release(self, held: _Held) -> None:
+        """Accept it, unless the leads that showed it have turned out to be coming off."""
+        if held is self._pending:
+            self._pending = None
+        else:
+            self._spare = None
+        candidate = held.seen.candidate
+        usable = self._gaps.usable(candidate.at, self._now)
+        if all(usable):
+            self._accept(held.seen)
+        elif any(usable) and clears_floor(seen := fuse(candidate, self._usual, usable), self._usual):
+            self._accept(seen)
+
+    def _accept(self, seen: Sighting) -> None:
+        self._spare = None
+        self._usual.note_beat(seen.candidate)
+        self._picks.append(Pick(seen, self._now))

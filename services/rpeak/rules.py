@@ -1,0 +1,126 @@
+"""What a candidate must be, and must not be, to count as a beat.
+
+Sharpness is the envelope's height over the ECG's swing: about 0.15 for a T wave, 0.3 for a P wave or
+the widest QRS, and 0.5 or more for a narrow QRS.
+"""
+
+import math
+from operator import mul
+from typing import NamedTuple
+
+from services.rpeak.candidates import Hump
+from services.rpeak.fusion import Sighting
+from services.rpeak.usual import Usual
+from services.rpeak.what import FS, thresholds
+
+SHARP = 0.5  # no P wave is
+BLUNT = 0.3  # every T wave is
+DULL = 0.24  # no QRS of 120 ms is
+BROAD = 0.2  # against the span: a ventricular wave that runs into its neighbours
+
+# The floor. Smoothing takes an eighth to a quarter off the swing of a QRS.
+FAINT_MV = 0.14  # of swing: above the 0.15 mV QRS that EC13 does not count
+SOLID_MV = 0.31  # of swing: above a tall P wave, below the smallest QRS that EC13 counts
+SOLID_HEIGHT_MV = 0.12  # of envelope: the same
+NOISE_MARGIN = 3.0  # backgrounds on top: about the most that steady noise adds to a swing
+BACKGROUND_MV = 0.03  # at most, since in a fast rhythm the background is the beats themselves
+FAMILIAR = 0.6  # of the usual height: a faint wave this high is a low-voltage ECG's own beat
+
+P_SWING = 0.7  # of the usual beat's, at most
+P_RANGE = (0.6, 1.5)  # times the usual P wave
+
+T_END = 0.41 * FS  # a T wave peaks within this at 60 a minute; it scales with the root of the interval
+T_END_RANGE = (0.25 * FS, 0.47 * FS)
+T_LATEST = 0.56 * FS  # with a very long Q-T
+T_HEIGHT = 0.45  # of its QRS; also the limit for its share of the height times its share of the sharpness
+R_ON_T = 2.0  # times the usual T wave: a ventricular beat has fallen on it
+PEER = 0.65  # of the last beat's swing or span: large enough to be another beat
+
+# The score, in usual beats. Shape and timing count for little in a clean ECG, and for much in noise.
+SHAPE_WORTH, SHAPE_WORTH_IN_NOISE = 0.2, 1.2
+TIME_WORTH, TIME_WORTH_IN_NOISE = 0.1, 1.0
+SAME_SHAPE = 0.94  # the correlation of two beats of one kind
+EXACT_SHAPE = 0.97  # noise does not repeat itself this well, so what does is judged as clean
+RUN_SHAPE = 0.8  # the correlation of successive waves in a ventricular run
+RUN_WORTH = 0.2
+ON_TIME = 0.8  # of the usual interval
+PLAIN_SIZE = (0.8, 1.6)  # on time, of this size and with little noise, its shape need not be checked
+PLAIN_NOISE = 0.25
+
+
+class Verdict(NamedTuple):
+    over_upper: float
+    """How far the score clears the upper threshold."""
+    over_lower: float
+    noise: float
+
+
+def clears_floor(seen: Sighting, usual: Usual) -> bool:
+    """Whether some lead shows more than noise or a P wave could."""
+    for lead, hump in enumerate(seen.candidate.humps):
+        background = min(hump.background, BACKGROUND_MV)
+        margin = NOISE_MARGIN * background
+        if not seen.weights[lead] or hump.swing < FAINT_MV + margin:
+            continue
+        if hump.height >= SHARP * hump.swing + margin / 2:
+            return True
+        solid = hump.swing >= SOLID_MV + margin or hump.height >= SOLID_HEIGHT_MV + background
+        familiar = usual.established and hump.height >= FAMILIAR * usual.height[lead]
+        if (solid or familiar) and not _is_p_wave(hump, usual, lead):
+            return True
+    return False
+
+
+def _is_p_wave(hump: Hump, usual: Usual, lead: int) -> bool:
+    """Like what used to come before each beat. This holds however long the ventricles stand still."""
+    if hump.swing >= P_SWING * usual.swing[lead]:
+        return False
+    (height, swing), (low, high) = usual.p_wave(lead), P_RANGE
+    return low * height < hump.height < high * height and hump.swing < high * (swing + BACKGROUND_MV)
+
+
+def is_t_wave(seen: Sighting, usual: Usual) -> bool:
+    """Soon after a beat, and much lower than it, or lower and blunter. Notes the wave's size in `usual`."""
+    if usual.last is None or (since := seen.candidate.at - usual.last.at) > T_LATEST:
+        return False
+    height = swing = span = agreement = 0.0
+    for weight, last, hump in zip(seen.weights, usual.last.humps, seen.candidate.humps, strict=True):
+        height += weight * last.height
+        swing += weight * last.swing
+        span += weight * last.span
+        agreement += weight * last.lean * hump.lean
+    in_time = since < min(max(T_END * math.sqrt(usual.interval / FS), T_END_RANGE[0]), T_END_RANGE[1])
+
+    if height < BROAD * span and seen.height < BROAD * seen.span:
+        # Where QRS and T are equally broad, only their polarity tells them apart.
+        if agreement < 0 and in_time:
+            return True
+        if agreement > 0 and seen.span > PEER * span:
+            return False
+    if in_time:
+        low = seen.height < T_HEIGHT * min(height, sum(map(mul, seen.weights, usual.height)))
+        blunter = seen.height**2 * swing < T_HEIGHT * height**2 * seen.swing
+        like_one = low or (blunter and seen.height < BLUNT * seen.swing)
+    else:
+        like_one = seen.height < min(DULL * seen.swing, T_HEIGHT * height)
+    if not like_one:
+        return False
+    usual.note_t_wave(seen.swing)
+    return seen.swing < PEER * swing or seen.swing < R_ON_T * usual.t_wave()
+
+
+def judge(seen: Sighting, usual: Usual) -> Verdict:
+    """Score a candidate by its size, shape and timing, against the two thresholds. Needs a beat before."""
+    assert usual.last is not None
+    score, noise = seen.size, seen.noise
+    timing = min((seen.candidate.at - usual.last.at) / usual.interval, 1) - ON_TIME
+    oversize = seen.height > PLAIN_SIZE[1] * sum(map(mul, seen.weights, usual.height))
+    if oversize or score < PLAIN_SIZE[0] or noise > PLAIN_NOISE or timing < 0:
+        shape, repeat, run = usual.likeness(seen.candidate, seen.weights)
+        noise *= min(max((EXACT_SHAPE - repeat) / (EXACT_SHAPE - SAME_SHAPE), 0), 1)
+        if run > RUN_SHAPE and seen.height < BROAD * seen.span:
+            score, shape, noise = score + RUN_WORTH, run, 0
+        score += (SHAPE_WORTH + SHAPE_WORTH_IN_NOISE * noise) * (shape - SAME_SHAPE)
+    score += (TIME_WORTH + TIME_WORTH_IN_NOISE * noise) * timing
+    upper, lower = thresholds(noise)
+    return Verdict(score - upper, score - lower, noise)
