@@ -20,6 +20,7 @@ CLOCK = re.compile(
 )
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
+_LONGEST = 200  # characters of a cell that count; no name or value is longer, and patterns are slow on more
 _MONTH = rf"(?:{'|'.join(MONTHS)})[a-z]*\.?"
 _DATE = re.compile(
     r"\d+ days?|\d{8}|"
@@ -51,7 +52,7 @@ def split(line: str, delimiter: str, quote: str = '"') -> list[str]:
     if delimiter == SPACES:
         line = line.replace("\t", " ").strip()
     cells = next(csv.reader([line], delimiter=delimiter, quotechar=quote, skipinitialspace=True), [])
-    cells = [cell.strip().strip("'\"").strip() for cell in cells]
+    cells = [cell.strip().strip("'\"").strip()[:_LONGEST] for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
     return cells
@@ -96,6 +97,8 @@ def unit_in(cell: str) -> str:
 
 
 def _match_number(cell: str) -> re.Match[str] | None:
+    if len(cell := cell.strip()) > _LONGEST:
+        return None
     if found := _NUMBER.fullmatch(cell):
         return found
     plain = _PADDING.sub("", unicodedata.normalize("NFKC", cell)).replace("−", "-")

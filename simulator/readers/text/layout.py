@@ -88,7 +88,7 @@ def _fit(sample: Sequence[str], delimiter: str, quote: str) -> float:
     """The share of cells that are values, split this way; 0 if most lines do not split at all."""
     if 2 * sum(delimiter in line.strip(" ") for line in sample) < len(sample):
         return 0.0
-    if delimiter == cells.SPACES and all(cells.kind_of(line.strip()) is Kind.NUMBER for line in sample):
+    if delimiter == cells.SPACES and all(cells.kind_of(line.strip()[:100]) is Kind.NUMBER for line in sample):
         return 0.0
     kinds = [cells.kind_of(cell) for line in sample for cell in cells.split(line, delimiter, quote)]
     fit = sum(kind in VALUES for kind in kinds) / max(sum(kind is not Kind.EMPTY for kind in kinds), 1)
