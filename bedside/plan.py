@@ -8,6 +8,8 @@ from msgspec import Struct
 from bus.errors import BadInput
 from bus.messages import Run
 from bus.settings import Settings
+from simulator.bench.generator import Generator
+from simulator.bench.stimulus import Stimulus
 from simulator.patient.script import Script
 from simulator.patient.source import Patient
 from simulator.playback import Playback
@@ -20,6 +22,7 @@ MAX_BEDS = 1024
 class Plan(Struct, frozen=True, kw_only=True):
     files: tuple[str, ...] = ()
     patients: tuple[Script, ...] = ()
+    stimuli: tuple[Stimulus, ...] = ()
     signals: tuple[str, ...] = ()
     rate: float | None = None
     start_s: float = 0.0
@@ -29,11 +32,12 @@ class Plan(Struct, frozen=True, kw_only=True):
     settings: Settings = Settings()
 
     def open(self) -> list[Playback]:
-        if len(self.files) + len(self.patients) > MAX_BEDS:
+        if len(self.files) + len(self.patients) + len(self.stimuli) > MAX_BEDS:
             raise BadInput(f"a run has at most {MAX_BEDS} beds. Give fewer files at a time.")
         sources: list[Source] = [
             *(open_recording(Path(file), signals=self.signals, rate=self.rate) for file in self.files),
             *map(Patient, self.patients),
+            *map(Generator, self.stimuli),
         ]
         for file, source in zip(self.files, sources, strict=False):
             if self.start_s >= source.duration_s:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from bedside.cli import evaluate, monitoring, processes, train
+from bedside.cli import ec13, evaluate, monitoring, processes, train
 from bus.errors import BadInput
 from bus.text import printable
 
@@ -20,7 +20,7 @@ _ENVIRONMENT = {
 
 app = typer.Typer(
     help="A bedside monitor simulator that earns and times each alarm. Not a medical device.",
-    epilog="Exit status: 0 done; 1 a time limit was missed; 2 bad input.",
+    epilog="Exit status: 0 done; 1 a time limit or a test was missed; 2 bad input.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -31,6 +31,7 @@ for command in (
     monitoring.demo,
     monitoring.replay,
     monitoring.analyze,
+    ec13.ec13,
     processes.service,
     processes.dashboard,
 ):
