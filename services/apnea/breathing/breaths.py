@@ -4,6 +4,7 @@ Ordinary breaths are counted in the slow band, which the heart does not reach. Q
 the wide band, beside the heart's ripple, and are told from it by being as deep as this patient's breaths.
 """
 
+import math
 from collections import deque
 from itertools import pairwise
 from statistics import median_low
@@ -16,7 +17,9 @@ HALVING_S = 3.0  # that share then halves this often once a breath is overdue, t
 OVERDUE = 1.2  # of the usual interval
 FLOOR = 0.1  # of the long-term depth: a fall by 90% is how apnea is scored in sleep
 LEAK = 0.15  # of the wide band's range: more than a heart at 45 a minute leaves in the slow band
-KNOWN = 3  # breaths before their depth is believed
+SETTLING_S = 10.0  # no depth is believed sooner: electrodes that were just put on swing wildly
+FEW = 9  # breaths: with fewer the shallowest stands for the depth, since the rest may be movement
+ROLL_OFF_S = 1.65  # the slow band passes about exp(-(this / cycle)²) of a breath
 LATEST, LONG_TERM = 5, 101  # breaths: the second outlasts half a minute of movement
 QUICK_S = 2.0  # the slow band loses most of a breath shorter than this
 HEART_S = 1.3  # a shorter cycle could be the heart's
@@ -51,7 +54,8 @@ class Breaths:
         if len(times) < 2:
             return None
         # A breath that is overdue counts as if it came now, so the rate falls through a pause.
-        return 60 * min((len(times) - 1) / (times[-1] - times[0]), len(times) / (self._now - times[0]))
+        so_far_s = self._now - SLOW_S / 2 - times[0]
+        return 60 * min((len(times) - 1) / (times[-1] - times[0]), len(times) / so_far_s)
 
     @property
     def _is_quick(self) -> bool:
@@ -96,7 +100,9 @@ class Breaths:
         else:
             self._latest.append(turn.size)
             if not self._is_quick:
-                self._learn(turn.size)
+                times = self._slow_times
+                cycle_s = max(times[-1] - times[-2], QUICK_S) if len(times) > 1 else math.inf
+                self._learn(turn.size * math.exp((ROLL_OFF_S / cycle_s) ** 2))
 
     def _on_wide(self, turn: Turn) -> None:
         turns = self._wide_turns
@@ -107,7 +113,7 @@ class Breaths:
         if self._depth:
             deep = depth >= self._depth * (HEART_DEPTH if cycle_s < HEART_S else QUICK_DEPTH)
         else:
-            deep = cycle_s >= FIRST_S and depth >= HEART_DEPTH * max(self._depths, default=0)
+            deep = cycle_s >= FIRST_S and depth >= HEART_DEPTH * min(self._depths, default=0)
         if not deep or cycle_s > QUICK_S:
             self._quick_times.clear()
             return
@@ -118,11 +124,11 @@ class Breaths:
 
     def _learn(self, depth: float) -> None:
         self._depths.append(depth)
-        if len(self._depths) >= KNOWN:
-            self._depth = median_low(self._depths)
+        if self._now >= SETTLING_S:
+            self._depth = min(self._depths) if len(self._depths) < FEW else median_low(self._depths)
 
 
 def _note(times: deque[float], t: float) -> None:
     times.append(t)
-    while len(times) > KNOWN and t - times[1] >= AVERAGE_S:
+    while len(times) > 3 and t - times[1] >= AVERAGE_S:
         times.popleft()

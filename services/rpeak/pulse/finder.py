@@ -17,7 +17,7 @@ WEAKEST = 0.25  # of the usual slope: an early beat may eject this little
 DOUBTFUL = 0.18  # of the usual slope: not counted, but it may have been a pulse
 USUAL_OF = 5  # pulses
 DICROTIC_S = 0.5  # the dicrotic wave comes within this long of the upstroke, even at a slow rate
-DICROTIC = 0.45  # of that upstroke's slope, wherever it starts
+DICROTIC = 0.55  # of that upstroke's slope, wherever it starts
 HIGH_DICROTIC = 0.8  # of that slope, where it starts from a notch that is still high
 HIGH_NOTCH = 0.25  # of the pulse's height below its steepest point: a foot lies about 0.5 below
 NOISE_FUZZ = 1.2  # an upstroke with more is not worth reporting
@@ -90,10 +90,12 @@ class PulseFinder:
         if upstroke.at - self._last_at > DICROTIC_S * wave.fs:
             return False
         share = upstroke.slope / last.slope
-        if not DICROTIC <= share < HIGH_DICROTIC:
-            return share < DICROTIC
-        notch = wave.slope.span(self._last_at, upstroke.at).cumsum().min() / wave.fs
-        return bool(notch > -HIGH_NOTCH * last.height)
+        if share < DICROTIC:
+            return True
+        between = wave.slope.span(self._last_at, upstroke.at)
+        if share < HIGH_DICROTIC:
+            return bool(between.cumsum().min() / wave.fs > -HIGH_NOTCH * last.height)
+        return bool(share < 1 / DICROTIC and between.min() > 0)  # a shoulder on the same upstroke
 
     def _report(self, upstroke: Upstroke, origin: int) -> Pulse | None:
         wave, since = self._wave, upstroke.at - self._last_at

@@ -21,9 +21,9 @@ FADED = 0.15  # of the last clean slope: what is left after an arrest must prove
 BY_UNLIKENESS, BY_FALL, BY_BRISKNESS, BY_UNSTEADINESS, BIAS = -1.5, -1.7, 2.3, -0.6, -10.0
 SIZE_WEIGHT = 0.1  # a pulse of twice the size is as unlike as a correlation of 0.95
 
-# The odds are summed. From the start the fourth pulse is clean, and after noise the seventh.
+# The odds are summed. From the start the fourth pulse is clean, and after noise about the sixth.
 BEST, WORST = 2.0, -4.0  # for one pulse
-ENOUGH, MOST, LEAST = 5.0, 9.0, -8.0  # for the sum
+ENOUGH, MOST, LEAST = 5.0, 9.0, -5.0  # for the sum
 
 
 class Trust:
