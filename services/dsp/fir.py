@@ -15,7 +15,7 @@ class FilterBank:
 
     def __init__(self, kernels: Floats, channels: int, stride: int = 1) -> None:
         self._taps = np.ascontiguousarray(kernels[:, ::-1])
-        self._width = kernels.shape[1]
+        self._width: int = kernels.shape[1]
         self._stride = stride
         self._input = History((channels,), self._width)
         self._made = 0

@@ -1,10 +1,16 @@
-"""Finds each heartbeat in the ECG, and says whether the ECG can be read.
+"""The heart: beats and their labels, the state of the ECG, fibrillation, and the pulse.
 
 Imports `bus` and `services.dsp` only.
 """
 
-from bus.messages import Ecg
+from bus.messages import Abp, Beat, Ecg, Pleth
 from bus.service import Service
-from services.rpeak.core import make_core
+from services.dsp.chain import chain
+from services.rpeak import core, labels, pulse, rhythms
 
-SERVICE = Service("rpeak", reads=(Ecg,), after=("replayer",), make_core=make_core)
+SERVICE = Service(
+    "rpeak",
+    reads=(Ecg, Pleth, Abp),
+    after=("replayer",),
+    make_core=chain(core.make_core, (labels.make_core, Beat), rhythms.make_core, pulse.make_core),
+)

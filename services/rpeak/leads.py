@@ -47,7 +47,7 @@ class Conditioner:
         contact = self._sensor.push(block)
         self.off.push(contact.off)
         self.blind.push(contact.blind)
-        self.all_blind.push(contact.blind.all(axis=0, keepdims=True))
+        self.all_blind.push(np.logical_and.reduce(contact.blind, keepdims=True))
         self._last = contact.samples[:, -1:]
         samples, spikes = self._remover.push(contact.samples)
         return Leads(self._resampler.push(samples), contact.off, spikes)

@@ -20,7 +20,7 @@ class StatusReporter:
 
     def push(self, off: Flags, index: int, origin: int) -> list[EcgStatus]:
         """`off` is for the block that starts at sample `index`, in an input that began at `origin`."""
-        fs, all_off = self._signal.fs, off.all(axis=0)
+        fs, all_off = self._signal.fs, np.logical_and.reduce(off)
         end = index + len(all_off)
         seconds = map(self._signal.count_before, range(math.floor((index - 1) / fs), math.ceil(end / fs)))
         due = {at for at in seconds if index <= at < end}
