@@ -3,6 +3,8 @@
 import math
 from typing import Literal
 
+import numpy as np
+
 from bus.messages import EcgStatus
 from bus.signals import Signal
 from services.dsp.exact import Flags
