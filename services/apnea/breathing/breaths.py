@@ -6,8 +6,7 @@ the wide band, beside the heart's ripple, and are told from it by being as deep 
 
 import math
 from collections import deque
-from itertools import pairwise
-from statistics import median_low
+from statistics import median_high, median_low
 
 from services.apnea.breathing.bands import SLOW_S, Second
 from services.apnea.breathing.swings import Swings, Turn
@@ -24,7 +23,7 @@ LATEST, LONG_TERM = 5, 101  # breaths: the second outlasts half a minute of move
 QUICK_S = 2.0  # the slow band loses most of a breath shorter than this
 HEART_S = 1.3  # a shorter cycle could be the heart's
 QUICK_DEPTH, HEART_DEPTH = 0.2, 0.5  # of the long-term depth, for those two
-FIRST_S = 0.9  # with no breath yet to compare with, a shorter cycle is taken for the heart's
+FIRST_S = 0.9  # a shorter cycle is more likely the heart's: it is no breath until slower ones give a depth
 QUICK_RUN = 4  # quick breaths in a row before they set the rate
 AVERAGE_S = 25.0  # the rate is the mean over about this long
 STOPPED_S = 15.0  # a whole breath at 4 a minute
@@ -36,7 +35,8 @@ class Breaths:
         self._now = self._moved = 0.0
         self._latest: deque[float] = deque(maxlen=LATEST)
         self._depths: deque[float] = deque(maxlen=LONG_TERM)
-        self._depth = 0.0
+        self._depth = self._sure_depth = self._least = 0.0
+        self._filled_at = SLOW_S
         self._wide_range = 0.0
         self._slow_times: deque[float] = deque()
         self._quick_times: deque[float] = deque()
@@ -63,6 +63,7 @@ class Breaths:
 
     def interrupt(self) -> None:
         """A second is missing, and may have held a breath."""
+        self._filled_at = self._now + SLOW_S
         self._slow.restart()
         self._wide.restart()
         self._slow_times.clear()
@@ -73,11 +74,15 @@ class Breaths:
         start_s = self._now - SLOW_S / 2
         self._now += 1
         wide_range = max(second.wide) - min(second.wide)
-        floor = max(FLOOR * self._depth, second.slow_noise, LEAK * max(wide_range, self._wide_range))
-        self._wide_range = wide_range
-        for turn in self._slow.push(second.slow, start_s, max(floor, self._expected())):
+        leak, self._wide_range = LEAK * max(wide_range, self._wide_range), wide_range
+        if self._now <= self._filled_at:
+            return
+        if self._is_overdue:
+            self._least *= 0.5 ** (1 / HALVING_S)
+        least = max(self._least, FLOOR * self._sure_depth, second.slow_noise, leak)
+        for turn in self._slow.push(second.slow, start_s, least):
             self._on_slow(turn)
-        least = max(FLOOR * self._depth or SHARE * wide_range, second.wide_noise)
+        least = max(FLOOR * self._sure_depth or SHARE * wide_range, second.wide_noise)
         for turn in self._wide.push(second.wide, start_s, least):
             self._on_wide(turn)
         if self._quick_times and start_s - self._quick_times[-1] > 2 * QUICK_S:
@@ -85,47 +90,53 @@ class Breaths:
         if self.quiet_s >= STOPPED_S:
             self._slow_times.clear()
 
-    def _expected(self) -> float:
-        if not self._latest:
-            return 0.0
+    @property
+    def _is_overdue(self) -> bool:
         times = self._slow_times
-        usual_s = max((b - a for a, b in pairwise(times)), default=0.0)
-        late_s = max(self.quiet_s - OVERDUE * min(usual_s, STOPPED_S / 2), 0)
-        return float(SHARE * median_low(self._latest) * 0.5 ** (late_s / HALVING_S))
+        usual_s = (times[-1] - times[0]) / (len(times) - 1) if len(times) > 1 else 0.0
+        return self.quiet_s > OVERDUE * min(usual_s, STOPPED_S / 2)
 
     def _on_slow(self, turn: Turn) -> None:
         self._moved = max(self._moved, turn.t)
+        times = self._slow_times
         if turn.rising:
-            _note(self._slow_times, turn.t)
-        else:
-            self._latest.append(turn.size)
-            if not self._is_quick:
-                times = self._slow_times
-                cycle_s = max(times[-1] - times[-2], QUICK_S) if len(times) > 1 else math.inf
-                self._learn(turn.size * math.exp((ROLL_OFF_S / cycle_s) ** 2))
+            if turn.size:  # else it began before the signal did
+                _note(times, turn.t)
+            return
+        if self._latest and turn.size < SHARE * median_low(self._latest):
+            self._latest.clear()
+        self._latest.append(turn.size)
+        self._least = SHARE * median_low(self._latest)
+        cycle_s = max(times[-1] - times[-2], QUICK_S) if len(times) > 1 else math.inf
+        depth = turn.size * math.exp((ROLL_OFF_S / cycle_s) ** 2)
+        if not self._is_quick or depth > self._depth:
+            self._learn(depth)
 
     def _on_wide(self, turn: Turn) -> None:
         turns = self._wide_turns
         turns.append(turn)
         if turn.rising or len(turns) < 5:
             return
-        cycle_s, depth = (turn.t - turns[0].t) / 2, min(turn.size, turns[-2].size)
-        if self._depth:
-            deep = depth >= self._depth * (HEART_DEPTH if cycle_s < HEART_S else QUICK_DEPTH)
+        cycles_s = turn.t - turns[2].t, turns[2].t - turns[0].t
+        cycle_s, depth = sum(cycles_s) / 2, min(turn.size, turns[-2].size)
+        if cycle_s < FIRST_S:
+            deep = depth >= HEART_DEPTH * self._depth > 0
         else:
-            deep = cycle_s >= FIRST_S and depth >= HEART_DEPTH * min(self._depths, default=0)
+            deep = depth >= self._sure_depth * (HEART_DEPTH if min(cycles_s) < HEART_S else QUICK_DEPTH)
         if not deep or cycle_s > QUICK_S:
             self._quick_times.clear()
             return
         _note(self._quick_times, turn.t)
         if self._is_quick:
             self._moved = max(self._moved, turn.t)
-            self._learn(depth)
+            if cycle_s >= FIRST_S:
+                self._learn(depth)
 
     def _learn(self, depth: float) -> None:
         self._depths.append(depth)
+        self._depth = median_high(self._depths)
         if self._now >= SETTLING_S:
-            self._depth = min(self._depths) if len(self._depths) < FEW else median_low(self._depths)
+            self._sure_depth = self._depth if len(self._depths) >= FEW else min(self._depths)
 
 
 def _note(times: deque[float], t: float) -> None:
