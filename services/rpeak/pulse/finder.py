@@ -15,6 +15,7 @@ from services.rpeak.pulse.wave import BEHIND_S, Upstroke, Wave
 TICK_S = 0.16  # samples wait this long at most, so that short blocks cost little
 WEAKEST = 0.25  # of the usual slope: an early beat may eject this little
 DOUBTFUL = 0.18  # of the usual slope: not counted, but it may have been a pulse
+PAUSE_S = 5.0  # for this long after a clean pulse, what is far smaller is a pause and not a change of gain
 USUAL_OF = 5  # pulses
 DICROTIC_S = 0.5  # the dicrotic wave comes within this long of the upstroke, even at a slow rate
 DICROTIC = 0.55  # of that upstroke's slope, wherever it starts
@@ -41,7 +42,7 @@ class PulseFinder:
         self._dicrotics: deque[float] = deque(maxlen=USUAL_OF)
         self._rises: deque[Upstroke] = deque()
         self._last: Shape | None = None
-        self._last_at = -self._memory
+        self._last_at = self._clean_at = -self._memory
         self._unbroken = False
         self._hole = -1
 
@@ -81,6 +82,8 @@ class PulseFinder:
             return False
         # The steepest of late forgets an artefact or a change of gain within one slow cycle.
         usual = min(max(rise.slope for rise in self._rises), median(self._slopes or [math.inf]))
+        if self._trust.has_faded(upstroke.slope) and upstroke.at - self._clean_at < PAUSE_S * self._wave.fs:
+            return False
         if DOUBTFUL * usual <= upstroke.slope < WEAKEST * usual:
             self._unbroken = False
         return upstroke.slope >= WEAKEST * usual
@@ -111,6 +114,8 @@ class PulseFinder:
         if not self._unbroken:
             self._trust.restart()
             return None
+        if clean := self._trust.judge(shape):
+            self._clean_at = upstroke.at
         ticks = (upstroke.at + wave.ahead) // self._tick + 1
         return Pulse(
             bed=self._bed,
@@ -118,5 +123,5 @@ class PulseFinder:
             t_emit=(origin + ticks * self._tick * wave.stride - 1) / self._signal.fs,
             role=self._signal.role,
             interval_s=shape.since_s if unbroken else None,
-            clean=self._trust.judge(shape),
+            clean=clean,
         )

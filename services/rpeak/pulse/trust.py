@@ -23,6 +23,7 @@ SIZE_WEIGHT = 0.1  # a pulse of twice the size is as unlike as a correlation of 
 
 # The odds are summed. From the start the fourth pulse is clean, and after noise about the sixth.
 BEST, WORST = 2.0, -4.0  # for one pulse
+OWN = 1.0  # what a pulse needs of its own; after one that was against, it needs `BEST`
 ENOUGH, MOST, LEAST = 5.0, 9.0, -5.0  # for the sum
 
 
@@ -32,15 +33,19 @@ class Trust:
         self._recent: deque[Shape] = deque(maxlen=RECENT)
         self._credit = 0.0
         self._clean_slope = 0.0
+        self._doubted = False
 
     def restart(self) -> None:
         """The channel is idle: what comes next owes nothing to what went before."""
         self._recent.clear()
         self._credit = 0.0
 
+    def has_faded(self, slope: float) -> bool:
+        return slope < FADED * self._clean_slope
+
     def judge(self, shape: Shape) -> bool:
         """Whether this next pulse is clean."""
-        if shape.slope < FADED * self._clean_slope:
+        if self.has_faded(shape.slope):
             self._credit, self._clean_slope = LEAST, 0.0
         elif all(other.slope < FADED * shape.slope for other in self._recent):
             self.restart()
@@ -49,7 +54,8 @@ class Trust:
             odds = min(max(self._odds(shape), WORST), BEST) if self._is_possible(shape) else WORST
         self._credit = min(max(self._credit + odds, LEAST), MOST)
         self._recent.append(shape)
-        clean = odds > 0 and self._credit >= ENOUGH
+        clean = odds >= (BEST if self._doubted else OWN) and self._credit >= ENOUGH
+        self._doubted = odds < 0
         if clean:
             self._clean_slope = shape.slope
         return clean

@@ -13,7 +13,7 @@ def wave(times, duration_s=30.0, fs=FS, *, sizes=1.0, dicrotic=0.25, noise=0.005
     """Pulses of about unit height that rise from `times`, each with a dicrotic wave and a run-off."""
     t = np.arange(round(duration_s * fs)) / fs
     x = np.random.default_rng(0).normal(0, noise, len(t))
-    systoles = np.minimum(np.diff(times, prepend=-1) / 0.8, 1) ** 0.5
+    systoles = np.minimum(np.diff(times, prepend=2 * times[0] - times[1]) / 0.8, 1) ** 0.5
     for at, size, systole in zip(times, np.resize(sizes, len(times)), systoles, strict=True):
         u = np.maximum(t - at, 0) / systole
         x += size * 0.7 * (u / 0.13) ** 3 * np.exp(3 - 3 * u / 0.13)
