@@ -6,7 +6,6 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from msgspec.structs import replace
 
 from bedside import console
 from bedside.evaluation import labels as scoring
@@ -19,8 +18,7 @@ from bedside.training.labels_lessons import Lesson
 from bedside.training.labels_network import fit
 from bus.errors import BadInput
 from services.rpeak.labels import votes
-from services.rpeak.labels.naming import name
-from services.rpeak.labels.templates import Context
+from services.rpeak.labels.naming import Namer
 
 FOLDS = 5
 MADE_UP = 200  # patients
@@ -65,9 +63,9 @@ def out_of_fold(data: Path | None, lessons: Sequence[Lesson], seed: int) -> list
             path = Path(folder, f"{fold}.onnx")
             path.write_bytes(fit([lessons[k] for k in np.flatnonzero(folds != fold)], seed))
             for lesson in (lessons[k] for k in np.flatnonzero(folds == fold) if lessons[k].source == "mitdb"):
-                kinds = votes.poll(votes.load(path), lesson.features)
-                said = zip(lesson.beats, kinds.tolist(), lesson.context.tolist(), strict=True)
-                beats = [replace(beat, label=name(kind, Context(*context))) for beat, kind, context in said]
+                beats = Namer().label(
+                    lesson.beats, votes.poll(votes.load(path), lesson.features), lesson.context
+                )
                 reference = Reference.read(files.database(data, "mitdb") / lesson.record, "atr")
                 scores.append((lesson.record, scoring.score(reference, beats)))
             done(fold + 1)

@@ -13,11 +13,12 @@ from bus.messages import Beat, Bed, samples
 from bus.service import Setup
 from bus.settings import Settings
 from bus.signals import Block, Channel, Role, Signal
-from services.dsp.exact import Flags, Floats
+from services.dsp.exact import Flags, Floats, Indices
 from services.rpeak import core as finder
+from services.rpeak.labels.families import FAST_S, Context
 from services.rpeak.labels.features import describe
-from services.rpeak.labels.templates import ALIKE, FAST_S, Context, Templates
-from services.rpeak.labels.votes import ARTEFACT, SUPRAVENTRICULAR, VENTRICULAR, Kinds
+from services.rpeak.labels.templates import ALIKE, Templates
+from services.rpeak.labels.votes import ARTEFACT, SUPRAVENTRICULAR, VENTRICULAR
 from services.rpeak.labels.waves import smoothed
 from services.rpeak.labels.windows import Cut, Cutter
 from simulator.readers import open_recording
@@ -39,7 +40,7 @@ class Lesson(NamedTuple):
     context: Floats
     features: Block
     """(beats, `LEADS`, features)"""
-    targets: Kinds
+    targets: Indices
 
 
 def read(record: Path) -> tuple[Block, float]:
@@ -62,7 +63,7 @@ def cut(ecg: Block | Floats, fs: float) -> Cut:
     return Cut([beat for part in found for beat in part.beats], windows)
 
 
-def lesson(source: str, record: str, found: Cut, targets: Kinds) -> Iterator[Lesson]:
+def lesson(source: str, record: str, found: Cut, targets: Indices) -> Iterator[Lesson]:
     if found.beats:
         leads = found.windows.shape[1]
         match = Templates(leads).match(smoothed(found.windows), [beat.rr_s for beat in found.beats])
@@ -117,8 +118,9 @@ def from_alarm(record: Path, ventricular: bool) -> Iterator[Lesson]:
 
 
 def made_up(number: int, rng: np.random.Generator) -> Iterator[Lesson]:
-    ecg, times, symbols = labels_synthetic.patient(rng)
-    found = cut(ecg[: 1 + number % LEADS], labels_synthetic.FS)
+    fs = float(rng.choice([50, 125, 250, 250]))
+    ecg, times, symbols = labels_synthetic.patient(fs, rng)
+    found = cut(ecg[: 1 + number % LEADS], fs)
     yield from lesson("made up", f"made up {number}", found, _by_beat(found, times, symbols))
 
 
@@ -126,7 +128,7 @@ def _times(found: Cut) -> Times:
     return np.array([beat.t for beat in found.beats])
 
 
-def _by_beat(found: Cut, times: Times, symbols: list[str]) -> Kinds:
+def _by_beat(found: Cut, times: Times, symbols: list[str]) -> Indices:
     targets = np.full(len(found.beats), ARTEFACT)
     for true, reported in pairs(times, _times(found)):
         targets[reported] = _KINDS.get(symbols[true], SUPRAVENTRICULAR)

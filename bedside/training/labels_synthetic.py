@@ -4,7 +4,6 @@ import numpy as np
 
 from services.dsp.exact import Floats
 
-FS = 250.0
 DURATION_S = 70.0
 LEADS = 2
 
@@ -12,20 +11,27 @@ Shape = tuple[Floats, Floats, Floats]
 """Bell curves: their places and spreads in seconds, and their heights in each lead."""
 
 
-def patient(rng: np.random.Generator) -> tuple[Floats, Floats, list[str]]:
+def patient(fs: float, rng: np.random.Generator) -> tuple[Floats, Floats, list[str]]:
     """The ECG, and the time and WFDB symbol of each beat."""
     wide = rng.random() < 0.2  # a bundle branch block
-    usual = _shape(rng, rng.uniform(1.4, 1.9) if wide else rng.uniform(0.6, 1.25), p_wave=rng.random() < 0.8)
-    ectopic = [_ventricular(rng, usual) for _ in range(2)]
+    stretch = rng.uniform(1.4, 1.9) if wide else rng.uniform(0.6, 1.25)
+    usual = _shape(rng, stretch, p_wave=rng.random() < 0.8)
+    moved = (*usual[:2], _shape(rng, stretch, p_wave=True)[2] * rng.choice([-1, 1], (LEADS, 1)))
+    moved_s, twist = rng.uniform(10, 4 * DURATION_S), rng.choice([0, 0, 0.3])  # electrodes; a polymorphic VT
+    ectopic = [_ventricular(rng, usual) for _ in range(4)]
     times, symbols = _rhythm(rng)
-    t = np.arange(round(DURATION_S * FS)) / FS
+    symbols = ["Q" if s == "A" and at > moved_s else s for at, s in zip(times, symbols, strict=True)]
+    t = np.arange(round(DURATION_S * fs)) / fs
     ecg = np.zeros((LEADS, len(t)))
     breath, adapts = rng.uniform(0, 0.15), rng.random() < 0.7
     for at, rr_s, symbol in zip(times, np.diff(times, prepend=-1), symbols, strict=True):
-        places, spreads, heights = ectopic[int(2 * at / DURATION_S)] if symbol == "V" else usual
+        places, spreads, heights = usual if at < moved_s else moved
+        if symbol == "V":
+            places, spreads, heights = ectopic[int(len(ectopic) * at / DURATION_S)]
+            heights = heights + rng.normal(0, twist, heights.shape) * np.abs(heights).mean()
         pace = np.ones(len(places))
         pace[[0, -1]] = min(rr_s, 1.2) ** 0.5 if adapts else 0.85  # of the P and T waves
-        near = slice(max(round((at - 0.4) * FS), 0), round((at + 0.7) * FS))
+        near = slice(max(round((at - 0.4) * fs), 0), round((at + 0.7) * fs))
         bells = np.exp(-(((t[near] - at - (places * pace)[:, None]) / (spreads * pace)[:, None]) ** 2) / 2)
         ecg[:, near] += (1 + breath * np.sin(1.6 * at)) * heights @ bells
     return ecg + rng.normal(0, 10 ** rng.uniform(-3, -1.4), ecg.shape), times, symbols
@@ -46,7 +52,7 @@ def _ventricular(rng: np.random.Generator, usual: Shape) -> Shape:
     places, spreads, heights = _shape(
         rng, max(rng.uniform(1.8, 3.6), 1.6 * usual[1][2] / 0.012), p_wave=False
     )
-    heights[:, -1] = -rng.uniform(0, 0.5) * heights[:, 2]
+    heights[:, -1] = rng.uniform(-0.6, 0.2) * heights[:, 2]
     return places, spreads, heights * rng.choice([-1, 1], (LEADS, 1)) * rng.uniform(0.7, 1.6)
 
 

@@ -2,15 +2,13 @@
 
 from collections.abc import Sequence
 
-from msgspec.structs import replace
-
 from bus.messages import Message
 from bus.service import Setup
 from bus.signals import Role, Signal
 from services.rpeak.labels import votes
 from services.rpeak.labels.features import describe
-from services.rpeak.labels.naming import name
-from services.rpeak.labels.templates import Context, Templates
+from services.rpeak.labels.naming import Namer
+from services.rpeak.labels.templates import Templates
 from services.rpeak.labels.waves import smoothed
 from services.rpeak.labels.windows import Cut, Cutter
 
@@ -20,6 +18,7 @@ class LabelCore:
         self._cutter = Cutter(signal)
         self._templates = Templates(len(signal.channels))
         self._network = votes.load()
+        self._namer = Namer()
 
     def step(self, inputs: Sequence[Message], until: float) -> list[Message]:
         return self._label(self._cutter.push(inputs, until))
@@ -31,11 +30,7 @@ class LabelCore:
         if cut is None:
             return []
         match = self._templates.match(smoothed(cut.windows), [beat.rr_s for beat in cut.beats])
-        kinds = votes.poll(self._network, describe(match))
-        return [
-            replace(beat, label=name(kind, Context(*context)))
-            for beat, kind, context in zip(cut.beats, kinds.tolist(), match.context.tolist(), strict=True)
-        ]
+        return [*self._namer.label(cut.beats, votes.poll(self._network, describe(match)), match.context)]
 
 
 def make_core(setup: Setup) -> LabelCore | None:

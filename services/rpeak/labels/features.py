@@ -3,10 +3,11 @@
 import numpy as np
 
 from services.dsp.exact import Floats
-from services.rpeak.labels.templates import Context, Match
+from services.rpeak.labels.families import Context
+from services.rpeak.labels.templates import Match
 from services.rpeak.labels.waves import CORE, P_WAVE, QRS, QRS_T, ST, TINY, dot, levelled, slope, width_s
 
-FEATURES = 42
+FEATURES = 44
 LIMIT = 6.0  # every feature is a share or a log ratio, and beyond this says nothing more
 
 
@@ -15,7 +16,8 @@ def describe(match: Match) -> Floats:
     pair = np.array((match.wave, match.usual))
     steep = slope(pair[..., QRS])
     size = dot(steep, steep) + TINY
-    columns = [*_shape(pair, size), *np.log(match.misfit + 0.003).transpose(1, 0, 2) / 2]
+    misfits = np.array((*match.misfit.transpose(1, 0, 2), match.change))
+    columns = [*_shape(pair, size), *np.log(misfits + 0.003) / 2]
     timing = np.array(_timing(Context(*match.context.T)))
     features = np.empty((FEATURES, *size.shape[1:]))
     features[: len(columns)], features[len(columns) :] = columns, timing[..., None]
@@ -63,6 +65,7 @@ def _timing(c: Context) -> list[Floats]:
         np.log(1.003 - c.like_usual) / 2,
         np.log(1.003 - c.like_own) / 2,
         c.repeats,
+        c.suspect,
         c.previous_like_usual,
         2 * c.own_credit,
         np.sqrt(c.own_share),

@@ -1,22 +1,66 @@
-"""From the network's kind of beat to its label."""
+"""From the network's scores to a label, with what the beats before make likely."""
 
 import math
+from collections import deque
+from collections.abc import Sequence
+from statistics import median
 from typing import Literal
 
-from services.rpeak.labels.templates import Context
-from services.rpeak.labels.votes import ARTEFACT, VENTRICULAR
+from msgspec.structs import replace
+
+from bus.messages import Beat
+from services.dsp.exact import Floats
+from services.rpeak.labels.families import FAST_S, Context
+from services.rpeak.labels.templates import ALIKE
 
 Label = Literal["N", "S", "V", "P", "Q"]
 
 TAUGHT = 2  # beats that the usual template needs before anything is compared with it
+RUN_ODDS = 2.0  # as a log: how much likelier a fast, unusual beat is to be V when the one before was
 PREMATURE = 0.14  # as a log ratio of intervals: 13% early, more than breathing does to a steady rhythm
-SPREAD = 3.0  # an early beat must also stand this far out of the rhythm's own irregularity
+SPREAD = 6.0  # an early beat must also be this many times the rhythm's own scatter early
+SETTLED = 30  # S beats in a row, after which their rate is the patient's
 
 
-def name(kind: int, context: Context) -> Label:
-    if context.taught < TAUGHT or kind == ARTEFACT:
-        return "Q"
-    if kind == VENTRICULAR:
-        return "V"
-    early = math.log(context.median_rr_s / context.rr_s)
-    return "S" if early > max(PREMATURE, SPREAD * context.irregularity) else "N"
+class Namer:
+    def __init__(self) -> None:
+        self._previous: Label = "Q"
+        self._timely: deque[float] = deque(maxlen=8)
+        self._intervals: deque[float] = deque([1.0], maxlen=3)
+        self._scatter: deque[float] = deque([0.0], maxlen=15)
+        self._early_run = 0
+
+    def label(self, beats: Sequence[Beat], scores: Floats, contexts: Floats) -> list[Beat]:
+        return [
+            replace(beat, label=self._name(score, Context(*context)))
+            for beat, score, context in zip(beats, scores.tolist(), contexts.tolist(), strict=True)
+        ]
+
+    def _name(self, scores: Sequence[float], context: Context) -> Label:
+        above, ventricular, artefact = scores
+        if self._previous == "V" and context.rr_s < FAST_S and context.like_usual < ALIKE:
+            ventricular += math.inf if context.repeats and context.suspect else RUN_ODDS
+        label: Label
+        if context.racing_untaught:
+            label = "V"
+        elif context.taught < TAUGHT or artefact > max(above, ventricular):
+            label = "Q"
+        elif ventricular > above:
+            label = "V"
+        else:
+            label = "S" if self._early(context.rr_s) else "N"
+        self._previous = label
+        return label
+
+    def _early(self, rr_s: float) -> bool:
+        """In atrial fibrillation no interval repeats a recent one, and no beat stands out as early."""
+        expected = median(self._timely) if len(self._timely) > 1 else rr_s
+        if not self._early_run:  # an early beat comes at once, and sinus rhythm quickens by degrees
+            expected = min(expected, self._intervals[-1])
+        early = math.log(expected / rr_s) > max(PREMATURE, SPREAD * median(self._scatter))
+        self._scatter.append(min(abs(math.log(rr_s / other)) for other in self._intervals))
+        self._intervals.append(rr_s)
+        self._early_run = self._early_run + 1 if early else 0
+        if self._early_run > SETTLED or not (early or self._previous == "V"):
+            self._timely.append(rr_s)
+        return early

@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import numpy as np
-import numpy.typing as npt
 
 from services.dsp import model
 from services.dsp.exact import Floats
@@ -15,16 +14,14 @@ SUPRAVENTRICULAR, VENTRICULAR, ARTEFACT = range(KINDS)
 ROWS = 32  # the network always runs on this many, so that its sums round alike for any block size
 UNHEARD = -1e3  # the trust in a flat lead
 
-Kinds = npt.NDArray[np.intp]
-
 
 def load(path: Path = MODEL) -> model.Model:
     """For each lead's features: a score for each kind, and the log of the trust in them."""
     return model.load(path, (FEATURES,), (KINDS + 1,), "Rebuild it with `bedside train labels`.")
 
 
-def poll(network: model.Model, features: Floats) -> Kinds:
-    """The kind of each beat, from (beats, leads, `FEATURES`). One that no lead shows is an artefact."""
+def poll(network: model.Model, features: Floats) -> Floats:
+    """Each beat's score for each kind, from (beats, leads, `FEATURES`). One that no lead shows is an artefact."""
     beats, leads, _ = features.shape
     rows = np.zeros((-(-beats * leads // ROWS) * ROWS, FEATURES), np.float32)
     rows[: beats * leads] = features.reshape(-1, FEATURES)
@@ -33,5 +30,8 @@ def poll(network: model.Model, features: Floats) -> Kinds:
     heard = features.any(axis=-1)
     trust = np.where(heard, votes[..., KINDS], UNHEARD)
     weights = np.exp(trust - trust.max(axis=1, keepdims=True))
-    scores = (votes[..., :KINDS] * weights[..., None]).sum(axis=1)
-    return np.where(heard.any(axis=1), scores.argmax(axis=1), ARTEFACT)
+    scores: Floats = (votes[..., :KINDS] * weights[..., None]).sum(axis=1) / weights.sum(
+        axis=1, keepdims=True
+    )
+    scores[~heard.any(axis=1), ARTEFACT] = np.inf
+    return scores
