@@ -13,10 +13,11 @@ from services.rpeak.leads import FS
 
 STRIDE = 4  # to 62.5 Hz, which holds fibrillation and still shows a QRS as sharp
 WIDTH = 120  # 1.92 s: five waves of the slowest fibrillation
-HOP = 25
-WIDTH_S, HOP_S = WIDTH * STRIDE / FS, HOP * STRIDE / FS
+HOP = 25  # 0.4 s
+SLOW_FS = FS / STRIDE
+MEMORY = 2 * WIDTH  # also holds the P wave of a beat that is reported late
 CUTOFF_HZ = 24.0
-DRIFT_DEGREE = 4  # a polynomial that follows what is under about 1 Hz
+DRIFT_DEGREE = 2  # a polynomial that follows drift, but leaves slow wide complexes to be seen as such
 FLOOR_MV = 0.02  # RMS: half that of a fibrillation of 0.15 mV from peak to peak
 MODEL = Path(__file__).with_name("vfib.onnx")
 
@@ -24,8 +25,14 @@ _TAPS = np.sinc(2 * CUTOFF_HZ / FS * np.arange(-20, 21)) * np.kaiser(41, 7.0)
 LOW_PASS = exact_taps(_TAPS / _TAPS.sum(), gain=1)
 """70 dB down from 40 Hz on, for 60 Hz mains would fold to 2.5 Hz."""
 
-_DRIFT = np.linalg.qr(np.vander(np.linspace(-1, 1, WIDTH), DRIFT_DEGREE + 1))[0]
-_LEVEL = on_grid(np.eye(WIDTH) - _DRIFT @ _DRIFT.T, TAP_STEP)
+
+def leveller(width: int, degree: int) -> Floats:
+    """The matrix that takes the best-fitting polynomial out of `width` samples."""
+    basis = np.linalg.qr(np.vander(np.linspace(-1, 1, width), degree + 1))[0]
+    return on_grid(np.eye(width) - basis @ basis.T, TAP_STEP)
+
+
+_LEVEL = leveller(WIDTH, DRIFT_DEGREE)
 
 
 class Look(IntEnum):
@@ -37,18 +44,19 @@ class Look(IntEnum):
 
 
 class StripCutter:
-    """Strip `k` ends `HOP_S` after strip `k - 1`, and strip 0 begins at the first sample."""
+    """Strip `k` ends `HOP` after strip `k - 1`, and strip 0 begins at the first sample."""
 
     def __init__(self, leads: int) -> None:
         self._filter = FilterBank(LOW_PASS[None], leads, STRIDE)
-        self._slow = History((leads,), WIDTH)
+        self.slow = History((leads,), MEMORY)
+        """Every lead at `SLOW_FS`."""
         self.made = 0
 
     def push(self, samples: Floats) -> Floats:
         """(leads, time) at `FS` in; (leads, strips, `WIDTH`) out."""
-        self._slow.push(on_grid(self._filter.push(samples)[:, 0]))
-        first, self.made = self.made, max((self._slow.end - WIDTH) // HOP + 1, 0)
-        return self._slow.windows(first * HOP, self.made - first, WIDTH, HOP)
+        self.slow.push(on_grid(self._filter.push(samples)[:, 0]))
+        first, self.made = self.made, max((self.slow.end - WIDTH) // HOP + 1, 0)
+        return self.slow.windows(first * HOP, self.made - first, WIDTH, HOP)
 
     def needs(self, strip: int) -> int:
         """The last sample that `strip` depends on."""

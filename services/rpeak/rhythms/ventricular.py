@@ -1,6 +1,6 @@
 """From what each lead's strips look like to whether the ventricles fibrillate."""
 
-from collections import deque
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,12 +8,18 @@ from services.dsp.exact import Floats
 from services.rpeak.rhythms.finding import State
 from services.rpeak.rhythms.strips import Look
 
-SUSPECT = 0.5  # the evidence of one strip
-SUSPECT_STRIPS = 4  # 1.6 s, to ride over the waist of a torsade
-CONFIRM = 0.8  # the mean evidence
-CONFIRM_STRIPS = 8  # which span 4.7 s of signal
-RELEASE = 0.15
-RELEASE_STRIPS = 12
+
+class Level(NamedTuple):
+    """A mean evidence over the latest strips, which come 0.4 s apart."""
+
+    mean: float
+    strips: int
+
+
+SUSPECT = Level(0.6, 2)  # one strip of noise can look like fibrillation by chance
+DISMISS = Level(0.25, 5)  # rides over the waist of a torsade
+CONFIRM = Level(0.8, 10)  # takes about 4 s of fibrillation
+RELEASE = Level(0.35, 12)
 
 
 def evidence(looks: Floats) -> Floats:
@@ -27,19 +33,21 @@ def evidence(looks: Floats) -> Floats:
 
 
 class Ventricles:
-    """Suspects at one strip, confirms over several, and is slower still to let go."""
+    """Each state is harder to enter than to stay in, so that none chatters."""
 
     def __init__(self) -> None:
-        self._recent = deque([0.0] * RELEASE_STRIPS, RELEASE_STRIPS)
-        self._present = False
+        self._recent = [0.0] * RELEASE.strips
+        self._state: State = "absent"
 
     def judge(self, strip_evidence: float) -> State:
-        self._recent.append(strip_evidence)
-        recent = list(self._recent)
-        if self._present:
-            self._present = sum(recent) >= RELEASE * RELEASE_STRIPS
+        self._recent = [*self._recent[1:], strip_evidence]
+        if self._reaches(RELEASE if self._state == "present" else CONFIRM):
+            self._state = "present"
+        elif self._reaches(SUSPECT) or (self._state != "absent" and self._reaches(DISMISS)):
+            self._state = "suspected"
         else:
-            self._present = sum(recent[-CONFIRM_STRIPS:]) >= CONFIRM * CONFIRM_STRIPS
-        if self._present:
-            return "present"
-        return "suspected" if max(recent[-SUSPECT_STRIPS:]) >= SUSPECT else "absent"
+            self._state = "absent"
+        return self._state
+
+    def _reaches(self, level: Level) -> bool:
+        return sum(self._recent[-level.strips :]) >= level.mean * level.strips
