@@ -121,8 +121,10 @@ class Breaths:
         cycle_s, depth = sum(cycles_s) / 2, min(turn.size, turns[-2].size)
         if cycle_s < FIRST_S:
             deep = depth >= HEART_DEPTH * self._depth > 0
+        elif min(cycles_s) < HEART_S:
+            deep = depth >= HEART_DEPTH * self._depth
         else:
-            deep = depth >= self._sure_depth * (HEART_DEPTH if min(cycles_s) < HEART_S else QUICK_DEPTH)
+            deep = depth >= QUICK_DEPTH * self._sure_depth
         if not deep or cycle_s > QUICK_S:
             self._quick_times.clear()
             return
@@ -133,6 +135,8 @@ class Breaths:
                 self._learn(depth)
 
     def _learn(self, depth: float) -> None:
+        if len(self._depths) >= FEW and depth < SHARE * self._depth:
+            return  # or noise in an apnea would wear the depth down until the ripple passed for breaths
         self._depths.append(depth)
         self._depth = median_high(self._depths)
         if self._now >= SETTLING_S:

@@ -46,3 +46,12 @@ def test_missing_or_damaged_numerics_are_refused_by_name(tmp_path):
     (tmp_path / "p_Numerics.csv").write_text("Time [s], HR\n0,eighty\n")
     with pytest.raises(BadInput, match=r"p_Numerics\.csv: cannot be read"):
         vitals.evaluate([tmp_path], Settings(), jobs=1)
+
+
+@pytest.mark.slow
+def test_all_of_bidmc(data):
+    table = vitals.evaluate([data], Settings(), jobs=1).tables[0]
+    assert len(table.rows) == 8
+    assert min(table.total["hr within 5 %"], table.total["pulse within 5 %"]) >= 95
+    assert table.total["resp within 3 %"] >= 85
+    assert table.total["false arrests"] == 0

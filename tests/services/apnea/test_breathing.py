@@ -79,6 +79,11 @@ def test_a_change_of_depth_is_no_apnea(rate, depths):
     assert said[-1].rate == pytest.approx(rate, abs=1.5)
 
 
+@pytest.mark.parametrize("heart", [50, 75])
+def test_an_apnea_after_only_four_breaths_is_timed(heart):
+    assert watch(chest(15, 76, depths=[(16, 0)], ripple=0.2, heart=heart))[-1].quiet_s > 55
+
+
 def test_missing_samples_neither_count_as_quiet_nor_restart_the_count():
     x = chest(15, 150, depths=[(60, 0)])
     x[70 * FS : 130 * FS] = np.nan

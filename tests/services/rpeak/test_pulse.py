@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import wfdb
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -148,3 +149,29 @@ def test_a_restarted_core_keeps_to_the_run_clock():
     core = make_core(Setup(Bed("bed", (signal,)), Settings(), 100))
     block = samples("bed", signal, 100 * FS, wave(STEADY)[None].astype(np.float32))
     assert_each_found(core.step([block], 130), STEADY + 100)
+
+
+def beats_to_the_end(path):
+    """Whether either channel has clean pulses through the last 16 s, with no gap of 4 s."""
+    record = wfdb.rdrecord(path)
+    names = {Role.PLETH: "PLETH", Role.ABP: "ABP"}
+    end = record.sig_len / record.fs
+    for role, name in names.items():
+        if name in record.sig_name:
+            found = clean(pulses(record.p_signal[:, record.sig_name.index(name)], record.fs, role))
+            if np.diff([end - 16, *(pulse.t for pulse in found if pulse.t > end - 16), end]).max() < 4:
+                return True
+    return False
+
+
+@pytest.mark.slow
+def test_clean_pulses_speak_against_false_asystole_alarms(data):
+    folder = data / "challenge2015"
+    alarms = [line.split(",") for line in (folder / "ALARMS").read_text().split()]
+    beating = [
+        (name, true) for name, kind, true in alarms if kind == "Asystole" and beats_to_the_end(folder / name)
+    ]
+    assert [name for name, true in beating if true == "1"] == [
+        "a754s"
+    ]  # its last pulse is 3.7 s from the end
+    assert sum(true == "0" for _, true in beating) >= 33
