@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from bedside.cli import options as o
+from bus.errors import BadInput
 
 if TYPE_CHECKING:
     from bedside.evaluation.report import Report
@@ -42,6 +43,10 @@ def qrs(
         float,
         typer.Option("--from", metavar="SECONDS", callback=o.within(0, 1e9), help="Score from here on."),
     ] = 300.0,
+    annotations: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Write each record's labelled beats there, as RECORD.bedside."),
+    ] = None,
     assignments: o.Set = None,
     settings: o.SettingsFile = None,
     jobs: Jobs = None,
@@ -51,7 +56,9 @@ def qrs(
     from bedside.evaluation.qrs import evaluate
 
     run(
-        lambda s: evaluate(paths or [], s, annotator=annotator, from_s=from_s, jobs=jobs),
+        lambda s: evaluate(
+            paths or [], s, annotator=annotator, from_s=from_s, jobs=jobs, annotations_to=annotations
+        ),
         settings,
         assignments,
         json,
@@ -75,6 +82,32 @@ def steps(
     from bedside.evaluation.steps import evaluate
 
     run(lambda s: evaluate(s, phases=phases or (8 if live else 60), live=live), settings, assignments, json)
+
+
+@app.command()
+def noise(
+    data: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="[FOLDER]",
+            help="nstdb, or the data folder, for recorded noise too. Left out, $BEDSIDE_DATA if it is set.",
+            show_default=False,
+        ),
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="OUT.png", help="Draw the curves, as PNG or SVG.")
+    ] = None,
+    assignments: o.Set = None,
+    settings: o.SettingsFile = None,
+    jobs: Jobs = None,
+    json: Json = None,
+) -> None:
+    """HAT, WAT, HWAT and WHAT against the level of noise, as in the R-peak paper. Needs no data."""
+    from bedside.evaluation.noise import evaluate
+
+    if plot and json and plot.resolve() == json.resolve():
+        raise BadInput("--plot and --json name the same file. Give each its own.")
+    run(lambda s: evaluate([data] if data else [], s, jobs=jobs, plot=plot), settings, assignments, json)
 
 
 def _add(name: str, about: str) -> None:

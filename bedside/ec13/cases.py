@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Literal, TypeVar
 
 from bedside.ec13.checks import Check
-from simulator.bench.stimulus import Complex, Stimulus, Train
-from simulator.patient.script import Script, State
+from simulator.bench.stimulus import Qrs, Stimulus, Train
+from simulator.patient.script import Script
 
 Variant = TypeVar("Variant")
 
@@ -56,16 +56,11 @@ class Bench:
         return [make(variants[number % len(variants)], number / count) for number in range(count)]
 
 
-def qrs(mv: float = 1.0, width_s: float = 0.1, t_mv: float = 0.0) -> Complex:
-    """The standard's triangle."""
-    return Complex(State(rhythm="ec13", qrs_mv=mv, qrs_s=width_s, t_mv=t_mv))
-
-
 def slipping(rate: float) -> float:
     return rate * _SLIP
 
 
-def beating(wave: Complex, phase: float, rate: float = RESTING_BPM, until_s: float | None = None) -> Train:
+def beating(wave: Qrs, phase: float, rate: float = RESTING_BPM, until_s: float | None = None) -> Train:
     """`phase` moves it through one whole second, the period of the display."""
     return Train(wave, slipping(rate), 0.5 + phase, until_s)
 

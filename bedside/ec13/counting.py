@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from functools import partial
 from itertools import product
 
-from bedside.ec13.cases import RESTING_BPM, Bench, Case, Trial, beating, qrs, seed
+from bedside.ec13.cases import RESTING_BPM, Bench, Case, Trial, beating, seed
 from bedside.ec13.checks import TRIAL_S, Counts, Reads
-from simulator.bench.stimulus import Part, Periodic, Stimulus
+from simulator.bench.stimulus import Part, Periodic, Qrs, Stimulus
 
 _RATES = (30, 40, 60, 80, 100, 120, 150, 180, 210, 250)
 _MAINS_MV = (0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0)  # from peak to peak
@@ -20,7 +20,7 @@ def _reads(label: str, phase: float, *parts: Part, bpm: float = RESTING_BPM, siz
 
 def _complexes(bench: Bench, mv: Sequence[float], ms: Sequence[float], *, counted: bool) -> list[Trial]:
     def trial(size: tuple[float, float], phase: float) -> Trial:
-        stimulus = Stimulus(parts=(beating(qrs(size[0], size[1] / 1000), phase),), seed=seed(phase))
+        stimulus = Stimulus(parts=(beating(Qrs(size[0], size[1] / 1000), phase),), seed=seed(phase))
         check = Counts(tuple(stimulus.r_peaks(TRIAL_S)) if counted else ())
         return Trial(f"{size[0]:g} mV, {size[1]:g} ms", stimulus, check)
 
@@ -29,7 +29,7 @@ def _complexes(bench: Bench, mv: Sequence[float], ms: Sequence[float], *, counte
 
 def accuracy(bench: Bench) -> list[Case]:
     trials = bench.trials(
-        _RATES, lambda bpm, phase: _reads(f"{bpm} bpm", phase, beating(qrs(), phase, bpm), bpm=bpm)
+        _RATES, lambda bpm, phase: _reads(f"{bpm} bpm", phase, beating(Qrs(), phase, bpm), bpm=bpm)
     )
     return [Case("accuracy", "a 1 mV QRS at 30 to 250 bpm", "within 10% or 5 bpm", trials)]
 
@@ -65,7 +65,7 @@ def not_a_qrs(bench: Bench) -> list[Case]:
 def tall_t(bench: Bench) -> list[Case]:
     trials = bench.trials(
         (1.2, 1.0, 0.8, 0.6, 0.4),
-        lambda mv, phase: _reads(f"T of {mv:g} mV", phase, beating(qrs(t_mv=mv), phase)),
+        lambda mv, phase: _reads(f"T of {mv:g} mV", phase, beating(Qrs(t_mv=mv), phase)),
     )
     return [
         Case("tall T wave", "a 1 mV QRS of 100 ms; T of 180 ms, up to 1.2 mV; QT 350 ms", _AT_REST, trials)
@@ -75,7 +75,7 @@ def tall_t(bench: Bench) -> list[Case]:
 def drift(bench: Bench) -> list[Case]:
     def trial(mv: float, phase: float) -> Trial:
         triangle = Periodic(mv, 0.1, phase, triangle=True)
-        return _reads(f"phase {phase:.2f}", phase, beating(qrs(0.5), phase), triangle)
+        return _reads(f"phase {phase:.2f}", phase, beating(Qrs(0.5), phase), triangle)
 
     return [
         Case("drift", "a 4 mV triangle at 0.1 Hz under a 0.5 mV QRS", _AT_REST, bench.trials((4.0,), trial))
@@ -85,7 +85,7 @@ def drift(bench: Bench) -> list[Case]:
 def mains(bench: Bench) -> list[Case]:
     def trial(hz: float, mv: float, phase: float) -> Trial:
         hum = Periodic(mv, hz + _MAINS_WANDER_HZ * (2 * phase - 1), phase)
-        return _reads(f"{mv:g} mV at {hum.hz:.2f} Hz", phase, beating(qrs(), phase), hum, size_mv=mv)
+        return _reads(f"{mv:g} mV at {hum.hz:.2f} Hz", phase, beating(Qrs(), phase), hum, size_mv=mv)
 
     return [
         Case(

@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from bedside.ec13.cases import Bench, Case, Trial, beating, qrs, seed
+from bedside.ec13.cases import Bench, Case, Trial, beating, seed
 from bedside.ec13.checks import SETTLED_S, TRIAL_S, Alarms, Reads, tolerance
 from bedside.ec13.steps import SPREAD_S
 from bus.conditions import EC13_LIMIT_S
 from bus.errors import BadInput
 from simulator.bench.generator import Generator
-from simulator.bench.stimulus import Excerpt, Stimulus, Tachycardia
+from simulator.bench.stimulus import Excerpt, Qrs, Stimulus, Tachycardia
 
 DATABASE = "aami-ec13"
 _FS = 720.0
@@ -65,7 +65,7 @@ def folder(given: Path | None) -> Path | None:
 def irregular(bench: Bench) -> list[Case]:
     def trial(bpm: int, excerpt: Excerpt, phase: float) -> Trial:
         start_s = _PATTERN_S * phase
-        return Trial(f"from {start_s:.2f} s", _played(excerpt, start_s), Reads(bpm))
+        return Trial(f"started {start_s:.2f} s in", _played(excerpt, start_s), Reads(bpm))
 
     cases = []
     for figure, rhythm, bpm, files in _IRREGULAR:
@@ -102,7 +102,7 @@ def tachycardia(bench: Bench) -> list[Case]:
 
 
 def _figure_4a(mv: float, phase: float) -> Trial:
-    beats = beating(qrs(), phase, until_s=SETTLED_S + (SPREAD_S - 1) * phase)
+    beats = beating(Qrs(), phase, until_s=SETTLED_S + (SPREAD_S - 1) * phase)
     last_beat_s = float(beats.times(0, TRIAL_S)[-1])
     onset_s = last_beat_s + _4B_ONSET_S - _4B_LAST_BEAT_S
     stimulus = Stimulus(parts=(beats, Tachycardia(mv, 206, onset_s)), seed=seed(phase))
@@ -116,7 +116,7 @@ def _figure_4b(excerpt: Excerpt, phase: float) -> Trial:
 
 
 def _played(excerpt: Excerpt, start_s: float) -> Stimulus:
-    return Stimulus(parts=(Excerpt(excerpt.file, start_s, excerpt.repeat_s),), fs=_FS, noise_mv=0.0)
+    return Stimulus(parts=(Excerpt(excerpt.of, start_s, excerpt.repeat_s),), fs=_FS, noise_mv=0.0)
 
 
 def _find(case: Case, bench: Bench, files: tuple[_File, ...], needed_s: float) -> tuple[Case, Excerpt | None]:

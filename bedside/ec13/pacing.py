@@ -4,10 +4,10 @@ from collections.abc import Callable
 from functools import partial
 from itertools import product
 
-from bedside.ec13.cases import RESTING_BPM, Bench, Case, Trial, beating, qrs, seed, slipping
+from bedside.ec13.cases import RESTING_BPM, Bench, Case, Trial, beating, seed, slipping
 from bedside.ec13.checks import TRIAL_S, Counts, Reads
 from simulator.bench.front_end import Pulse
-from simulator.bench.stimulus import Stimulus, Train
+from simulator.bench.stimulus import Qrs, Stimulus, Train
 
 _SIZES = ((2, 0.1), (2, 2), (20, 0.5), (700, 0.1), (700, 2))  # mV and ms: the corners, and a usual pulse
 _TAILS_MS = (4, 25, 100)
@@ -35,14 +35,14 @@ def _alone(pulse: Pulse, phase: float) -> Trial:
 
 def _paced(earlier_s: tuple[float, ...], pulse: Pulse, phase: float) -> Trial:
     """The QRS stops and the pulses go on, which shows which of the two was being counted."""
-    beats = beating(qrs(t_mv=0.2), phase, until_s=_CAPTURE_LOST_S)
+    beats = beating(Qrs(t_mv=0.2), phase, until_s=_CAPTURE_LOST_S)
     pulses = [Train(pulse, beats.rate, beats.first_s - _PULSE_TO_PEAK_S - lead_s) for lead_s in earlier_s]
     stimulus = Stimulus(parts=(beats, *pulses), seed=seed(phase))
     return Trial(_label(pulse), stimulus, Counts(tuple(stimulus.r_peaks(TRIAL_S))))
 
 
 def _ineffective(pulse: Pulse, phase: float) -> Trial:
-    parts = (beating(qrs(t_mv=0.2), phase, _ESCAPE_BPM), Train(pulse, RESTING_BPM, 0.4))
+    parts = (beating(Qrs(t_mv=0.2), phase, _ESCAPE_BPM), Train(pulse, RESTING_BPM, 0.4))
     return Trial(_label(pulse), Stimulus(parts=parts, seed=seed(phase)), Reads(_ESCAPE_BPM))
 
 

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Sequence
 
 from msgspec.structs import replace
 
-from bedside import console, monitor, registry
+from bedside import console, monitor
 from bedside.ec13.cases import Trial
 from bedside.ec13.checks import TRIAL_S, Seen
 from bedside.ec13.steps import HR_HIGH, HR_LOW
 from bedside.live import session
 from bedside.plan import Plan
-from bus.messages import Message, Progress
+from bus.messages import Message
 from bus.settings import Settings
 from simulator.bench.stimulus import Stimulus
 from simulator.patient.script import Script
@@ -56,17 +56,17 @@ def play(trials: Iterable[Trial], settings: Settings, *, live: bool) -> dict[Pla
 
 def _side_by_side(stimuli: Sequence[Played], settings: Settings, live: bool) -> list[Seen]:
     plan, seen = plan_of(stimuli, settings), [Seen() for _ in stimuli]
-    through = dict.fromkeys(registry.SERVICES, 0.0)
+    clock_s = 0.0
 
     def sink(message: Message, at: float) -> None:
+        nonlocal clock_s
+        clock_s = max(clock_s, at)
         if message.bed is not None:
             seen[int(message.bed)].add(message, at)
-        elif isinstance(message, Progress):
-            through[message.service] = message.t_emit
 
     if live:
         session.play(plan, sink)
-        if min(through[name] for name in registry.SERVICES) < TRIAL_S:
+        if clock_s < TRIAL_S:
             raise KeyboardInterrupt  # only a signal ends a session early, and half a trial is no result
     else:
         playbacks = plan.open()

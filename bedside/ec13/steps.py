@@ -7,8 +7,8 @@ from msgspec.structs import replace
 from bedside.ec13.cases import RESTING_BPM, Bench, Case, Trial
 from bedside.ec13.checks import SETTLED_S, Alarms, Responds
 from bus.conditions import EC13_LIMIT_S
-from simulator.patient import heart
 from simulator.patient.script import Script, State, Step
+from simulator.patient.source import Patient
 
 HR_LOW, HR_HIGH = 60.0, 100.0
 """The alarm limits of every trial."""
@@ -37,9 +37,9 @@ class Change:
             then = replace(first, rate=self.rate) if self.rate else State(rhythm="asystole")
             step = Step(SETTLED_S + SPREAD_S * phase / phases, then)
             script = Script(seed=phase, first=first, steps=(step,))
-            change = next(e for e in heart.events(script) if isinstance(e, heart.Change) and e.t == step.at)
+            last_beat_s = Patient(script).beats(0, step.at)[-1].t
             shape = "sinus beats" if phase % 2 else "test QRS"
-            made.append((f"{shape}, step at {step.at:.2f} s", script, change.truth.t))
+            made.append((f"{shape}, step at {step.at:.2f} s", script, last_beat_s))
         return made
 
 

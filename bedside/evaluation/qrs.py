@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bedside.evaluation import records
+from bedside.evaluation import annotations, records
 from bedside.evaluation.reference import Reference, Times, inside
 from bedside.evaluation.report import Report, Row, Table, percent
 from bus.messages import Beat
@@ -72,11 +72,15 @@ def pooled(scores: Sequence[Score]) -> Score:
     return Score(f"all {len(scores)}", *counts)
 
 
-def _score_record(record: Path, settings: Settings, annotator: str, from_s: float) -> Score:
+def _score_record(
+    record: Path, settings: Settings, annotator: str, from_s: float, folder: Path | None
+) -> Score:
     reference = Reference.read(record, annotator)
     beats = [
         message for message in records.monitored(record, settings, ["rpeak"]) if isinstance(message, Beat)
     ]
+    if folder:
+        annotations.write(folder, record, annotator, beats)
     return score(record.name, reference, beats, from_s)
 
 
@@ -87,12 +91,20 @@ def evaluate(
     annotator: str = "atr",
     from_s: float = LEARNING_S,
     jobs: int | None = None,
+    annotations_to: Path | None = None,
 ) -> Report:
-    work = partial(_score_record, settings=settings, annotator=annotator, from_s=from_s)
-    scores = records.each("Finding beats", work, records.labelled(paths, ["mitdb"], annotator), jobs)
+    found = records.labelled(paths, ["mitdb"], annotator)
+    if annotations_to:
+        annotations.prepare(annotations_to, found, annotator)
+    work = partial(
+        _score_record, settings=settings, annotator=annotator, from_s=from_s, folder=annotations_to
+    )
+    scores = records.each("Finding beats", work, found, jobs)
     total = pooled(scores)
     notes = (
         [] if total.found + total.missed else [f"No reference beat comes after {from_s:g} s. Try --from 0."]
     )
+    if annotations_to:
+        notes.append(f"The beats are in {annotations_to}, as RECORD.{annotations.EXTENSION}.")
     title = f"Beats by {settings.rpeak.method.upper()}, scored from {from_s:g} s on"
     return Report([Table(title, [s.row() for s in scores], total.row())], notes)

@@ -8,6 +8,7 @@ import numpy as np
 from bus.errors import BadInput
 from bus.signals import Block, Channel, Role, Signal
 from simulator.bench.stimulus import Excerpt, Stimulus
+from simulator.patient.source import Patient
 from simulator.patient.waves import Array
 from simulator.readers import open_recording
 from simulator.source import Source
@@ -45,14 +46,17 @@ class Generator(Source):
 
 
 class _Tape:
-    """An excerpt, opened. Each time is given the file's nearest sample, so play it at the file's own rate."""
+    """An excerpt, opened. Each time gets the nearest sample, so play it at its own rate."""
 
     def __init__(self, excerpt: Excerpt) -> None:
         self._excerpt = excerpt
-        self.source = open_recording(Path(excerpt.file), signals=excerpt.signals)
+        of = excerpt.of
+        self.source = (
+            open_recording(Path(of), signals=excerpt.signals) if isinstance(of, str) else Patient(of)
+        )
         ecg = next((signal for signal in self.source.signals if signal.role is Role.ECG), None)
         if ecg is None:
-            raise BadInput(f"{excerpt.file}: holds no ECG. Fetch it again.")
+            raise BadInput(f"{of if isinstance(of, str) else of.name}: holds no ECG. Give one that does.")
         self._fs = ecg.fs
         repeats = excerpt.repeat_s is not None and excerpt.repeat_s <= self.source.duration_s
         self.duration_s = math.inf if repeats else self.source.duration_s - excerpt.start_s

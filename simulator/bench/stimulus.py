@@ -8,21 +8,25 @@ from msgspec import Struct
 from simulator.bench import front_end
 from simulator.bench.front_end import Pulse
 from simulator.patient import waves
-from simulator.patient.heart import RHYTHMS
-from simulator.patient.script import State
+from simulator.patient.script import Script, State
 from simulator.patient.waves import Array
 
 
-class Complex(Struct, frozen=True, tag=True):
-    """One beat in the first lead of a synthetic patient in this state. Time zero is its R peak."""
+class Qrs(Struct, frozen=True, tag=True):
+    """The EC13 test triangle, `mv` from peak to peak, and its T wave. Time zero is its R peak."""
 
-    state: State
+    mv: float = 1.0
+    width_s: float = 0.1
+    t_mv: float = 0.0
+
+    def at(self, t: Array) -> Array:
+        return waves.ec13(t, State(qrs_mv=self.mv, qrs_s=self.width_s, t_mv=self.t_mv))
 
 
 class Train(Struct, frozen=True, tag=True):
     """One wave, `rate` times a minute."""
 
-    wave: Complex | Pulse
+    wave: Qrs | Pulse
     rate: float
     first_s: float
     until_s: float | None = None
@@ -43,8 +47,8 @@ class Train(Struct, frozen=True, tag=True):
             span = slice(*np.searchsorted(t, [zero - before_s, zero + after_s]))
             if isinstance(wave, Pulse):
                 mv[span] += front_end.recorded(wave, t[span] - zero, fs)
-            elif shape := RHYTHMS[wave.state.rhythm]:
-                mv[span] += shape(t[span] - zero, wave.state)[0]
+            else:
+                mv[span] += wave.at(t[span] - zero)
         return mv
 
 
@@ -84,12 +88,13 @@ class Periodic(Struct, frozen=True, tag=True):
 
 
 class Excerpt(Struct, frozen=True, tag=True):
-    """The first ECG lead of a recording, from `start_s` on."""
+    """The first ECG lead of a recording or of a synthetic patient, from `start_s` on."""
 
-    file: str
+    of: str | Script
+    """A path, or a patient."""
     start_s: float = 0.0
     repeat_s: float | None = None
-    """Only this much of the file's beginning is used, round and round."""
+    """Only this much of its beginning is used, round and round."""
     gain: float = 1.0
     signals: tuple[str, ...] = ()
     """As `--signal`."""
@@ -109,6 +114,6 @@ class Stimulus(Struct, frozen=True, kw_only=True):
     seed: int = 0
 
     def r_peaks(self, until_s: float) -> Array:
-        """Of every complex in its trains."""
-        trains = [part for part in self.parts if isinstance(part, Train) and isinstance(part.wave, Complex)]
+        """Of every QRS in its trains."""
+        trains = [part for part in self.parts if isinstance(part, Train) and isinstance(part.wave, Qrs)]
         return np.sort(np.concatenate([[], *(train.times(0, until_s) for train in trains)]))
