@@ -21,9 +21,12 @@ class Contact(NamedTuple):
 
     samples: Floats
     """Finite, starting from zero, level through each gap, and with no step where a lead comes back."""
+    missing: Flags
     blind: Flags
     """Off, or missing for long enough to hide a QRS."""
     off: Flags
+    steady: bool = False
+    """True only if nothing is missing or off, here or at the end of the block before."""
 
 
 class ContactSensor:
@@ -60,7 +63,7 @@ class ContactSensor:
             held = on_grid(np.minimum(np.maximum(raw, -LIMIT_MV), LIMIT_MV))
             self._held = held[:, -1:]
             never = ~sound
-            return Contact(held - self._offset, never, never)
+            return Contact(held - self._offset, never, never, never, steady=True)
 
         missing = ~np.isfinite(raw)
         lost_run, missing_run = _runs(~sound, self._lost_run), _runs(missing, self._missing_run)
@@ -71,7 +74,7 @@ class ContactSensor:
         samples = self._bridge(raw, missing, blind)
         self._lost_run, self._missing_run = lost_run[:, -1:], missing_run[:, -1:]
         self._settled = not (self._lost_run.any() or self._was_blind.any())
-        return Contact(samples, blind, off)
+        return Contact(samples, missing, blind, off)
 
     def _bridge(self, raw: Floats, missing: Flags, blind: Flags) -> Floats:
         known = np.hstack((self._held, on_grid(np.clip(raw, -LIMIT_MV, LIMIT_MV))))

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from services.dsp.exact import Flags, Floats, on_grid
+from services.dsp.spans import Spans
 from services.dsp.spikes import EDGE_S, MIN_RATE_HZ, Spike, SpikeFinder, bends
 
 RING_S = 0.04  # the most that is cut out on each side of a pulse
@@ -31,11 +32,12 @@ class _Cut:
 class SpikeRemover:
     """Takes finite samples on the grid of `services.dsp.exact`, and gives them back `delay` later.
 
-    Below `MIN_RATE_HZ` it passes them straight through.
+    Below `MIN_RATE_HZ` it passes them straight through. `missing` marks samples that were filled in:
+    the jump at the end of such a gap is not a pulse.
     """
 
-    def __init__(self, fs: float, leads: int) -> None:
-        self._fs = fs
+    def __init__(self, fs: float, leads: int, missing: Spans | None = None) -> None:
+        self._fs, self._missing = fs, missing
         self._finder = SpikeFinder(fs, leads)
         self._ring, self._lag = math.ceil(RING_S * fs), max(round(EDGE_S * fs / 2), 1)
         self.sight = self._finder.sight
@@ -63,10 +65,14 @@ class SpikeRemover:
         spikes = []
         for spike in self._finder.push(block):
             self._close_through(spike.at + self.sight - 1)
-            if self._open(spike):
+            if not self._beside_gap(spike) and self._open(spike):
                 spikes.append(spike)
         self._close_through(seen + block.shape[1] - 1)
         return self._work[:, max(seen - self.delay, 0) - self._start : -self.delay], spikes
+
+    def _beside_gap(self, spike: Spike) -> bool:
+        near = spike.at - self.sight // 2, spike.at + self.sight // 2
+        return self._missing is not None and self._missing.counts(*near)[spike.lead] > 0
 
     def _open(self, spike: Spike) -> bool:
         """Level the pulse's leading half. False if it is only the ringing of the pulse before."""

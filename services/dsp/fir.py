@@ -19,7 +19,7 @@ class FilterBank:
         self._stride = stride
         self._input = History((channels,), self._width)
         self._made = 0
-        self.reach = self._width // 2
+        self.reach: int = self._width // 2
 
     def push(self, block: Floats) -> Floats:
         """(channels, time) in; (channels, kernels, time) out."""

@@ -20,13 +20,15 @@ class Spans:
 
     def push(self, flags: Flags) -> None:
         first, self._end = self._end, self._end + flags.shape[1]
-        if self._clear_from is not None and not flags.any():
-            return
         for flips, changed in zip(self._flips, np.diff(flags, prepend=self._last), strict=True):
             del flips[: bisect_right(flips, first - self._keep) // 2 * 2]
             flips += (changed.nonzero()[0] + first).tolist()
         self._last = flags[:, -1:]
         self._clear_from = None if self._last.any() else max(flips[-1] for flips in self._flips)
+
+    def skip(self, count: int) -> None:
+        """Take that many samples, all like the last."""
+        self._end += count
 
     def clear_from(self, start: int) -> bool:
         """Whether nothing is flagged from `start` to the newest sample."""

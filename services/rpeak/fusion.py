@@ -9,6 +9,8 @@ MIN_HEIGHT_MV = 0.05  # a lead with smaller beats is judged as if they were this
 CLEAN = 0.25  # of its beats' height: a lead gains little weight by having less noise than this
 OUTCLASSED = 0.3  # of the best lead's worth: below this a lead is ignored, however many there are like it
 BACKGROUND_PEAKS = 1.5  # the peaks of steady noise, against its background
+LOST = 0.7  # with this much noise, the remembered beats may not have been beats
+STANDS_OUT = 8.0  # backgrounds: steady noise never reaches this
 SWING_SHARE = 0.4  # what the usual swing counts for in a beat too broad to raise the envelope
 
 
@@ -29,6 +31,11 @@ class Sighting(NamedTuple):
 
 def fuse(candidate: Candidate, usual: Usual, usable: list[bool]) -> Sighting:
     """Weigh each usable lead, of which there must be one, by how far its beats stand above its noise."""
+    seen = _fuse(candidate, usual, usable, lost=False)
+    return _fuse(candidate, usual, usable, lost=True) if seen.noise > LOST and len(usable) > 1 else seen
+
+
+def _fuse(candidate: Candidate, usual: Usual, usable: list[bool], lost: bool) -> Sighting:
     fade, learned = usual.fade(candidate.at), usual.last is not None
     worths, views = [], []
     for hump, level, breadth, clutter, use in zip(
@@ -41,6 +48,8 @@ def fuse(candidate: Candidate, usual: Usual, usable: list[bool]) -> Sighting:
         elif highest < level:  # the beats have shrunk, or stopped
             shrink = highest / level
             level, breadth, clutter = highest, breadth * shrink, clutter * shrink
+        elif lost and highest > STANDS_OUT * background:  # what was learned may be the others' noise
+            level = highest
         worth = 1.0
         if level < MIN_HEIGHT_MV:
             worth, level = (level / MIN_HEIGHT_MV) ** 2 + 1e-6, MIN_HEIGHT_MV

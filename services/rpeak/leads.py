@@ -34,7 +34,8 @@ class Conditioner:
         leads, keep = len(signal.channels), round(MEMORY_S * signal.fs)
         self.signal = signal
         self._sensor = ContactSensor(signal)
-        self._remover = SpikeRemover(signal.fs, leads)
+        self._missing = Spans(leads, keep)
+        self._remover = SpikeRemover(signal.fs, leads, self._missing)
         self._resampler = Resampler(signal.fs, FS, leads)
         self._last = np.zeros((leads, 1))
         self.off = Spans(leads, keep)
@@ -45,9 +46,14 @@ class Conditioner:
 
     def push(self, block: Block) -> Leads:
         contact = self._sensor.push(block)
-        self.off.push(contact.off)
-        self.blind.push(contact.blind)
-        self.all_blind.push(np.logical_and.reduce(contact.blind, keepdims=True))
+        if contact.steady:
+            for spans in (self._missing, self.off, self.blind, self.all_blind):
+                spans.skip(block.shape[1])
+        else:
+            self._missing.push(contact.missing)
+            self.off.push(contact.off)
+            self.blind.push(contact.blind)
+            self.all_blind.push(np.logical_and.reduce(contact.blind, keepdims=True))
         self._last = contact.samples[:, -1:]
         samples, spikes = self._remover.push(contact.samples)
         return Leads(self._resampler.push(samples), contact.off, spikes)

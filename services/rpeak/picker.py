@@ -16,12 +16,22 @@ from typing import NamedTuple
 from services.rpeak.candidates import Candidate
 from services.rpeak.fusion import Sighting, fuse
 from services.rpeak.gaps import Gaps
-from services.rpeak.rules import DULL, T_END_RANGE, Verdict, clears_floor, is_t_wave, judge
+from services.rpeak.rules import (
+    DULL,
+    FAMILIAR,
+    SOLID_MV,
+    T_END_RANGE,
+    Verdict,
+    clears_floor,
+    is_t_wave,
+    judge,
+)
 from services.rpeak.usual import Usual
 from services.rpeak.what import FS
 
 REFRACTORY = round(0.18 * FS)  # the ventricles cannot fire again sooner, even at 300 a minute
-DOUBT = round(0.3 * FS)  # as long as a P-R interval can be
+P_TO_R = round(0.22 * FS)  # from peak to peak, with normal conduction
+DOUBT = round(0.3 * FS)  # the same, with first-degree block
 OVERDUE = 1.4  # usual intervals
 BETTER = 0.1  # of score: a rival must win by more than two like beats differ
 DWARFS = 2.0  # times the size: the smaller of the two was a P wave or a pacemaker's pulse
@@ -71,12 +81,15 @@ class BeatPicker:
         if not any(usable):
             return
         seen = fuse(candidate, usual, usable)
-        if usual.last and at - usual.last.at < REFRACTORY:
+        if usual.last and (since := at - usual.last.at) < P_TO_R:
             if seen.height > DWARFS * sum(map(mul, seen.weights, [hump.height for hump in usual.last.humps])):
                 usual.correct_last(candidate)
-        elif is_t_wave(seen, usual) or self._follows_unseen_beat(seen):
+                return
+            if since < REFRACTORY:
+                return
+        if is_t_wave(seen, usual) or self._follows_unseen_beat(seen):
             return
-        elif not clears_floor(seen, usual):
+        if not clears_floor(seen, usual):
             usual.note_clutter(candidate)
         else:
             verdict = judge(seen, usual) if usual.last else FIRST
@@ -104,7 +117,8 @@ class BeatPicker:
 
     def _place(self, seen: Sighting, verdict: Verdict) -> None:
         usual, at, margin = self._usual, seen.candidate.at, verdict.over_upper
-        if margin > verdict.noise:
+        could_be_p_wave = seen.swing < SOLID_MV and seen.size < FAMILIAR
+        if margin > verdict.noise and not could_be_p_wave:
             self._accept(seen)
         elif margin > 0:
             self._pending = _Held(seen, margin, at + DOUBT)

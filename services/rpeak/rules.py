@@ -57,16 +57,18 @@ class Verdict(NamedTuple):
 
 def clears_floor(seen: Sighting, usual: Usual) -> bool:
     """Whether some lead shows more than noise or a P wave could."""
+    familiar = usual.established and seen.height >= FAMILIAR * sum(map(mul, seen.weights, usual.height))
     for lead, hump in enumerate(seen.candidate.humps):
         background = min(hump.background, BACKGROUND_MV)
-        margin = NOISE_MARGIN * background
-        if not seen.weights[lead] or hump.swing < FAINT_MV + margin:
+        if not seen.weights[lead] or hump.swing < FAINT_MV + background:
             continue
-        if hump.height >= SHARP * hump.swing + margin / 2:
+        margin = NOISE_MARGIN * background
+        distinct = hump.swing >= FAINT_MV + margin
+        if distinct and hump.height >= SHARP * hump.swing + margin / 2:
             return True
-        solid = hump.swing >= SOLID_MV + margin or hump.height >= SOLID_HEIGHT_MV + background
-        familiar = usual.established and hump.height >= FAMILIAR * usual.height[lead]
-        if (solid or familiar) and not _is_p_wave(hump, usual, lead):
+        solid = hump.swing >= SOLID_MV + margin or (distinct and hump.height >= SOLID_HEIGHT_MV + background)
+        own = familiar and (distinct or hump.height >= margin + background / 2)
+        if (solid or own) and not _is_p_wave(hump, usual, lead):
             return True
     return False
 
@@ -116,7 +118,10 @@ def judge(seen: Sighting, usual: Usual) -> Verdict:
     timing = min((seen.candidate.at - usual.last.at) / usual.interval, 1) - ON_TIME
     oversize = seen.height > PLAIN_SIZE[1] * sum(map(mul, seen.weights, usual.height))
     if oversize or score < PLAIN_SIZE[0] or noise > PLAIN_NOISE or timing < 0:
-        shape, repeat, run = usual.likeness(seen.candidate, seen.weights)
+        known, repeat, run = usual.likeness(seen.candidate, seen.weights)
+        shape = sum(map(mul, seen.weights, known))
+        if timing > 0 and _unmistakable(seen, usual, known):
+            score, shape = max(score, PLAIN_SIZE[0]), max(shape, SAME_SHAPE)
         noise *= min(max((EXACT_SHAPE - repeat) / (EXACT_SHAPE - SAME_SHAPE), 0), 1)
         if run > RUN_SHAPE and seen.height < BROAD * seen.span:
             score, shape, noise = score + RUN_WORTH, run, 0
@@ -124,3 +129,14 @@ def judge(seen: Sighting, usual: Usual) -> Verdict:
     score += (TIME_WORTH + TIME_WORTH_IN_NOISE * noise) * timing
     upper, lower = thresholds(noise)
     return Verdict(score - upper, score - lower, noise)
+
+
+def _unmistakable(seen: Sighting, usual: Usual, known: list[float]) -> bool:
+    """One lead shows exactly its usual QRS, so it does not matter if the others have just gone dead."""
+    low, high = PLAIN_SIZE
+    return any(
+        weight and like > EXACT_SHAPE and hump.swing > SOLID_MV and low * height < hump.height < high * height
+        for weight, like, hump, height in zip(
+            seen.weights, known, seen.candidate.humps, usual.height, strict=True
+        )
+    )

@@ -27,8 +27,8 @@ _SHIFTS = np.arange(2 * (LOOK - SLIP) - 1) + np.arange(2 * SLIP + 1)[:, None]
 class Likeness(NamedTuple):
     """A candidate's best correlations."""
 
-    known: float
-    """With the recent beats."""
+    known: list[float]
+    """With the recent beats, in each lead."""
     repeat: float
     """With those, or with recent candidates that were turned down."""
     run: float
@@ -112,7 +112,7 @@ class Usual:
         by_lead = (templates @ shifted.transpose(0, 2, 1)).max(axis=2).tolist()
         fused = [sum(map(mul, weights, leads)) for leads in zip(*by_lead, strict=True)]
         near = [like for like, other in zip(fused, others, strict=True) if candidate.at - other.at < RUN]
-        known = sum(map(mul, weights, [max(lead[: len(self._beats)]) for lead in by_lead]))
+        known = [max(lead[: len(self._beats)]) for lead in by_lead]
         return Likeness(known, max(fused), max(near, default=0.0))
 
     def _relearn(self) -> None:
