@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from bedside import registry
 from bedside.referee import Referee
+from bedside.sandbox import Sandbox
 from bus import virtual
 from bus.host import nodes_of
 from bus.messages import Message, Run, Status
@@ -20,8 +21,15 @@ def steps(
     *,
     services: Sequence[str] = registry.SERVICES,
     block_s: float = BLOCK_S,
+    also_reads: Sequence[type[Message]] = (),
 ) -> Iterator[tuple[float, list[Message]]]:
-    """Each step's time, and every message of that step with the referee's among them."""
+    """Each step's time, and every message of that step with the referee's among them.
+
+    With faults, it is what reaches the log: the logged topics and `also_reads`.
+    """
+    if run.faults:
+        yield from Sandbox(run, playbacks, services, also_reads).steps()
+        return
     nodes: list[Node] = [Replayer(playbacks)]
     for name in services:
         nodes += nodes_of(registry.load(name), run)

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Literal
 
 from bedside import console, monitor, summary
+from bedside.control.supervisor import CannotStart
 from bedside.eventlog import EventLog
 from bedside.live import process, session
-from bedside.live.supervisor import CannotStart
 from bedside.plan import Plan
 from bus.messages import Message
 from simulator.playback import Playback

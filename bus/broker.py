@@ -9,11 +9,11 @@ from bus import wire
 from bus.address import Address
 from bus.errors import BadInput
 from bus.messages import Heartbeat
-from bus.sockets import INBOX, Context, open_socket, waiting
+from bus.sockets import Context, open_socket, waiting
+from bus.store import Store
 from bus.watchdog import HEARTBEAT_S
 
 _SUBSCRIBE = b"\x01"
-_MAX_RETAINED = 4096  # two for each of 1024 beds, and room to spare
 
 
 class Broker:
@@ -33,8 +33,7 @@ class Broker:
         self._poller = zmq.Poller()
         self._poller.register(self._inlet, zmq.POLLIN)
         self._poller.register(self._outlet, zmq.POLLIN)
-        self._retained: dict[bytes, bytes] = {}
-        self._encoder = wire.Encoder()
+        self._store = Store()
         self._next_heartbeat = 0.0
         self.rejected = 0
 
@@ -46,29 +45,28 @@ class Broker:
             except wire.Malformed:
                 self.rejected += 1
         for frames in waiting(self._outlet):
-            if frames[0].startswith(_SUBSCRIBE + INBOX):
-                self._welcome(frames[0][1:])
+            if frames[0].startswith(_SUBSCRIBE + wire.MAIL):
+                self._welcome(frames[0][2:-1].decode("ascii", "replace"))
         if time.monotonic() >= self._next_heartbeat:
             self._beat()
 
     def _forward(self, frames: list[bytes]) -> None:
-        if wire.topic_of(frames).retained:
-            wire.decode(frames)  # nonsense must not replace what joiners depend on
-            if frames[0] in self._retained or len(self._retained) < _MAX_RETAINED:
-                self._retained[frames[0]] = frames[1]
-        self._outlet.send_multipart(frames)
+        topic, _, to, kept = wire.label(frames)
+        news = topic.retained and not to and self._store.keep(wire.decode(frames))
+        if news or not kept:
+            self._outlet.send_multipart(frames)
 
-    def _welcome(self, inbox: bytes) -> None:
-        """A peer subscribes to its inbox last, so by now all its subscriptions are in force."""
-        for key, payload in self._retained.items():
-            self._outlet.send_multipart([inbox + key, payload])
-        self._outlet.send_multipart([inbox, b""])
+    def _welcome(self, peer: str) -> None:
+        """A peer subscribes to its mailbox last, so by now all its subscriptions are in force."""
+        for envelope in self._store.copies(peer):
+            self._outlet.send_multipart(wire.encode(envelope))
+        self._outlet.send_multipart([wire.mailbox(peer), b""])
         self._beat()
 
     def _beat(self) -> None:
         self._next_heartbeat = time.monotonic() + HEARTBEAT_S
         heartbeat = Heartbeat(service="broker", pid=os.getpid(), rejected=self.rejected)
-        self._outlet.send_multipart(self._encoder.encode(heartbeat))
+        self._outlet.send_multipart(wire.encode(wire.Envelope(wire.key_of(heartbeat), heartbeat, "broker")))
 
     def close(self) -> None:
         self._context.destroy()

@@ -1,18 +1,19 @@
-"""One process's connection to the bus."""
+"""One process's connection to the bus, over any transport."""
 
-import os
-import time
+import secrets
 from collections.abc import Iterable
 
 import msgspec
-import zmq
 
 from bus import wire
-from bus.address import Address
-from bus.messages import Heartbeat, Message, Run
-from bus.sockets import INBOX, Context, open_socket, waiting
-from bus.topics import BY_KIND
+from bus.gremlin import Gremlin
+from bus.messages import Gone, Heartbeat, Inject, Message, Progress, Resend, Run
+from bus.outbox import Outbox
+from bus.reassembly import Reassembly
+from bus.store import Store
+from bus.transport import Transport
 from bus.watchdog import HEARTBEAT_S
+from bus.wire import Envelope
 
 _EARLY_S = 1.0  # by the wall: no honest message is dated further ahead of the run clock
 
@@ -20,110 +21,128 @@ _EARLY_S = 1.0  # by the wall: no honest message is dated further ahead of the r
 class Link:
     """Joins when a broker is there, and joins again when the broker is replaced.
 
-    It sends heartbeats only once both of its sockets are known to work. A heartbeat therefore
-    means "ready": from then on this process misses nothing that it reads.
+    It sends heartbeats only once it is known to hear and be heard. A heartbeat therefore means
+    "ready": from then on this process misses nothing that it reads.
     """
 
-    def __init__(self, address: Address, name: str, reads: Iterable[type[Message]]) -> None:
+    def __init__(self, transport: Transport, name: str, reads: Iterable[type[Message]]) -> None:
         self.name = name
         self.run: Run | None = None
+        self.resume_s: float | None = None
+        """How far the last process of this name had got."""
         self.rejected = 0
-        self._encoder = wire.Encoder()
-        self._sequences = wire.Sequences()
-        self._prefixes = (wire.prefix(Run), *map(wire.prefix, reads))
-        self._inbox = INBOX + self._encoder.sender.encode() + b"/"
-        self._retained: dict[bytes, Message] = {}  # that it has sent
-        self._latest: dict[bytes, Message] = {}  # the retained ones that it has received
-        self._heard = False
-        self._welcomed_at: float | None = None
+        self._transport = transport
+        self._reads: frozenset[type[Message]] = frozenset((Run, *reads))
+        self._prefixes = tuple(
+            sorted({wire.prefix(Heartbeat), wire.prefix(Inject), *map(wire.prefix, self._reads)})
+        )
+        self._outbox = Outbox(secrets.token_hex(6))  # a new name for each process, so that numbers start anew
+        self._reassembly = Reassembly(self._prefixes)
+        self._store = Store()
+        self._gremlin = Gremlin(name)
+        self._brokers = 0
+        self._ready_at: float | None = None
         self._next_heartbeat = 0.0
-
-        self._context: Context = zmq.Context()
-        self._out = open_socket(self._context, zmq.XPUB)  # unlike PUB, it shows when the broker listens
-        self._out.xpub_verbose = True
-        self._out.connect(address.inlet)
-        self._in = open_socket(self._context, zmq.SUB)
-        self._in.connect(address.outlet)
-        for prefix in (*self._prefixes, self._inbox):  # the inbox last: its welcome vouches for the rest
-            self._in.subscribe(prefix)
-        self._poller = zmq.Poller()
-        self._poller.register(self._in, zmq.POLLIN)
-        self._poller.register(self._out, zmq.POLLIN)
+        transport.open(self._outbox.sender, self._prefixes)
 
     @property
     def ready(self) -> bool:
-        return self._heard and self._welcomed_at is not None
-
-    @property
-    def lost(self) -> int:
-        return self._sequences.lost
-
-    def now(self) -> float:
-        """The run clock: zero until the run starts."""
-        return self._on_run_clock(time.monotonic())
+        return self._ready_at is not None
 
     @property
     def joined_s(self) -> float:
         """When it joined, on the run clock: zero unless the run was already under way."""
-        return self._on_run_clock(self._welcomed_at or 0.0)
+        return self._on_run_clock(self._ready_at or 0.0)
 
-    def _on_run_clock(self, monotonic: float) -> float:
-        return max(monotonic - self.run.epoch, 0.0) * self.run.speed if self.run else 0.0
+    def wall(self) -> float:
+        return self._transport.wall()
+
+    def now(self) -> float:
+        """The run clock: zero until the run starts."""
+        return self._on_run_clock(self._transport.wall())
 
     def start(self, run: Run) -> None:
         """Start the run clock, for every process on the bus."""
-        self.run = msgspec.structs.replace(run, epoch=time.monotonic())
-        self.send([self.run])
+        self._adopt(started := msgspec.structs.replace(run, epoch=self.wall()))
+        self.send([started])
 
     def send(self, messages: Iterable[Message]) -> None:
+        wall = self.wall()
         for message in messages:
-            frames = self._encoder.encode(message)
-            if BY_KIND[type(message)].retained:
-                self._retained[frames[0]] = message
-            self._out.send_multipart(frames)
+            envelope = self._outbox.wrap(message, wall)
+            self._store.keep(envelope)
+            self._post([envelope])
 
     def poll(self, timeout_s: float) -> list[Message]:
         """What has arrived, after waiting at most `timeout_s` for the first of it."""
-        self._poller.poll(max(round(timeout_s * 1000), 0))
-        for frames in waiting(self._out):
-            self._heard = frames[0].startswith(b"\x01")
-            if self._heard:  # by a new broker, which has yet to be given what it should retain
-                self.send([*filter(None, [self.run]), *self._retained.values()])
-                self._next_heartbeat = 0.0
-        messages = []
-        for frames in waiting(self._in):
-            try:
-                if message := self._accept(frames):
-                    messages.append(message)
-            except wire.Malformed:
-                self.rejected += 1
-        if self.ready and time.monotonic() >= self._next_heartbeat:
-            self._next_heartbeat = time.monotonic() + HEARTBEAT_S
-            self.send([Heartbeat(service=self.name, pid=os.getpid(), lost=self.lost, rejected=self.rejected)])
+        arrived = self._gremlin.meddle(self._transport.receive(timeout_s), self.now())
+        wall = self.wall()
+        if (
+            self._transport.brokers > self._brokers
+        ):  # a new one, which has yet to be given what it should retain
+            self._brokers, self._next_heartbeat = self._transport.brokers, 0.0
+            self._post(self._store.copies(None))
+            self.send(filter(None, [self.run]))
+        if self._ready_at is None and self._brokers and self._transport.welcomed:
+            self._ready_at = wall
+        due = [envelope for envelope in arrived if self._admit(envelope)]
+        messages = [
+            message for envelope in due + self._reassembly.release() if (message := self._open(envelope))
+        ]
+        for sender, wanted in self._reassembly.wanted(wall).items():
+            self._post([self._outbox.wrap(Resend(wanted=wanted), wall)._replace(to=sender)])
+        if self.ready and wall >= self._next_heartbeat:
+            self._next_heartbeat = wall + HEARTBEAT_S
+            self.send([self.heartbeat()])
         return messages
 
-    def _accept(self, frames: list[bytes]) -> Message | None:
-        if frames[0] == self._inbox:
-            self._welcomed_at = self._welcomed_at or time.monotonic()
-            return None
-        frames[0] = frames[0].removeprefix(self._inbox)
-        if not frames[0].startswith(self._prefixes):
-            return None
-        envelope = wire.decode(frames)
+    def heartbeat(self) -> Heartbeat:
+        return Heartbeat(
+            service=self.name,
+            pid=self._transport.pid,
+            lost=min(self._reassembly.lost, 2**53),
+            recovered=self._reassembly.recovered,
+            rejected=self.rejected + self._transport.rejected + self._gremlin.rejected,
+        )
+
+    def close(self) -> None:
+        self._transport.close()
+
+    def _post(self, envelopes: Iterable[Envelope]) -> None:
+        if not self._gremlin.cuts_off(self.now()):
+            for envelope in envelopes:
+                self._transport.send(envelope)
+
+    def _admit(self, envelope: Envelope) -> bool:
         message = envelope.message
-        if not self._sequences.is_new(envelope):
-            return None
+        if isinstance(message, Resend):
+            self._post(self._outbox.answer(envelope.sender, message))
+        elif isinstance(message, Gone):
+            self._reassembly.gone(envelope.sender, message.through)
+        elif envelope.kept and isinstance(message, Progress):
+            if message.service == self.name and self.resume_s is None:
+                self.resume_s = message.t_emit
+        elif envelope.key.startswith(self._prefixes):
+            return self._reassembly.put(envelope)
+        return False
+
+    def _open(self, envelope: Envelope) -> Message | None:
+        message = envelope.message
         if isinstance(message, Run):
             if self.run:
                 return None  # a bus carries one run
-            self.run = message
+            self._adopt(message)
         elif self.run and message.t_emit > self.now() + _EARLY_S * self.run.speed:
-            raise wire.Malformed("dated in the future")
-        elif BY_KIND[type(message)].retained:
-            if self._latest.get(envelope.key) == message:
-                return None  # sent again for a new broker
-            self._latest[envelope.key] = message
-        return message
+            self.rejected += 1
+            return None
+        elif isinstance(message, Inject):
+            self._gremlin.add([message.fault])
+        self._store.keep(envelope)
+        return message if type(message) in self._reads else None
 
-    def close(self) -> None:
-        self._context.destroy()
+    def _adopt(self, run: Run) -> None:
+        self.run = run
+        self._gremlin.add(run.faults, run.seed)
+
+    def _on_run_clock(self, wall: float) -> float:
+        return max(wall - self.run.epoch, 0.0) * self.run.speed if self.run else 0.0

@@ -8,6 +8,7 @@ from typing import Annotated, ClassVar, Literal
 from msgspec import Meta, Struct
 
 from bus.conditions import Kind, Priority
+from bus.faults import Fault
 from bus.settings import AlarmSettings, Settings
 from bus.signals import Block, Role, Signal
 
@@ -46,6 +47,8 @@ class Run(Message, frozen=True, kw_only=True):
     speed: Annotated[float, Meta(gt=0, le=1e4)] = 1.0
     epoch: Annotated[float, Meta(ge=0, le=1e12)] = 0.0
     """The host's monotonic clock when the run clock read zero."""
+    faults: tuple[Fault, ...] = ()
+    seed: int = 0
 
     @property
     def duration_s(self) -> float:
@@ -72,8 +75,28 @@ class Heartbeat(Message, frozen=True, kw_only=True):
     pid: int
     lost: int = 0
     """Messages that never reached it, by their sequence numbers."""
+    recovered: int = 0
+    """Messages that reached it after their gap had been noticed."""
     rejected: int = 0
     """Messages that it dropped as malformed, oversized or untimely."""
+
+
+class Resend(Message, frozen=True, kw_only=True):
+    """To one sender: the numbers that are missing, by key."""
+
+    wanted: dict[str, tuple[int, ...]]
+
+
+class Gone(Message, frozen=True, kw_only=True):
+    """To one reader: the last number that the sender no longer holds, by key."""
+
+    through: dict[str, int]
+
+
+class Inject(Message, frozen=True, kw_only=True):
+    """A fault that was not in the run's plan."""
+
+    fault: Fault
 
 
 class Status(Message, frozen=True, kw_only=True):

@@ -30,6 +30,8 @@ class Setup:
     settings: Settings
     start_s: float = 0.0
     """Where its input begins: past zero only after a restart."""
+    resume_s: float = 0.0
+    """The core before it had got this far. What this one says until then is not sent."""
 
 
 class Node(Protocol):
@@ -56,6 +58,6 @@ class Service:
     make_core: Callable[[Setup], Core | None]
     """None for a bed that has nothing for it."""
     make_ward: Callable[[Run, float], Node] | None = None
-    """A node beside the cores, for what concerns no single bed. It is given the run and its start."""
+    """A node beside the cores, for what concerns no single bed. It is given the run, and when it joined."""
     outlasts: bool = False
     """It goes on by the run clock when every service before it has stopped."""

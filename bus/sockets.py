@@ -9,9 +9,6 @@ from bus.wire import MAX_BYTES
 Context = zmq.Context[zmq.Socket[bytes]]
 Socket = zmq.Socket[bytes]
 
-INBOX = b"~"
-"""A key that starts so is addressed to one peer: `~sender/`, then the key of a retained message."""
-
 _HIGH_WATER = 50_000  # messages: some seconds of a whole ward. Past it ZeroMQ drops, and we count the gap
 _BATCH = 2_000  # messages read at one go, so that a flood cannot hold up heartbeats and ticks
 

@@ -1,15 +1,24 @@
 """Every topic, as one table."""
 
 from dataclasses import dataclass
+from enum import StrEnum
 
 from bus import messages as m
 from bus.truth import Truth
+
+
+class Delivery(StrEnum):
+    ONCE = "once"  # not numbered, and never sent again
+    LATEST = "latest"  # a state: only the newest is sent again
+    STREAM = "stream"  # in order, and sent again for as long as the sender's history reaches
+    DURABLE = "durable"  # the same, however long ago
 
 
 @dataclass(frozen=True)
 class Topic:
     name: str
     kind: type[m.Message]
+    delivery: Delivery = Delivery.STREAM
     logged: bool = False
     """It is written to the event log."""
     retained: bool = False
@@ -17,24 +26,27 @@ class Topic:
 
 
 TOPICS = (
-    Topic("run", m.Run, retained=True),
-    Topic("status", m.Status, logged=True, retained=True),
-    Topic("heartbeat", m.Heartbeat),
+    Topic("run", m.Run, Delivery.LATEST, retained=True),
+    Topic("status", m.Status, Delivery.LATEST, logged=True, retained=True),
+    Topic("heartbeat", m.Heartbeat, Delivery.ONCE),
+    Topic("resend", m.Resend, Delivery.ONCE),
+    Topic("gone", m.Gone, Delivery.ONCE),
+    Topic("inject", m.Inject, Delivery.DURABLE),
     Topic("progress", m.Progress, retained=True),
     *(Topic(role.value, kind) for role, kind in m.SAMPLES.items()),
     Topic("annotation", m.Annotation),
-    Topic("truth", Truth, logged=True, retained=True),
+    Topic("truth", Truth, Delivery.DURABLE, logged=True),
     Topic("beat", m.Beat, logged=True),
     Topic("ecg_status", m.EcgStatus),
     Topic("rhythm", m.Rhythm),
     Topic("pulse_beat", m.Pulse),
     Topic("breathing", m.Breathing),
     Topic("vitals", m.Vitals, logged=True),
-    Topic("alarm", m.Alarm, logged=True),
-    Topic("board", m.Board, retained=True),
+    Topic("alarm", m.Alarm, Delivery.DURABLE, logged=True),
+    Topic("board", m.Board, Delivery.LATEST, retained=True),
     Topic("command", m.Command),
     Topic("timing", m.Timing, logged=True),
-    Topic("timings", m.Timings, retained=True),
+    Topic("timings", m.Timings, Delivery.LATEST, retained=True),
 )
 
 BY_NAME = {topic.name: topic for topic in TOPICS}

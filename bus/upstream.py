@@ -7,20 +7,22 @@ from bus.watchdog import PATIENCE_S
 class Upstream:
     """Turns `Progress` and `Status` into a time that is safe to advance to, and `Outage`s."""
 
-    def __init__(self, services: tuple[str, ...], run: Run, start_s: float) -> None:
+    def __init__(self, services: tuple[str, ...], run: Run, start_s: float, joined_s: float) -> None:
         self.patience_s = PATIENCE_S * run.speed
         self._through = dict.fromkeys(services, start_s)
+        self._joined_s = joined_s
         self._dead: set[str] = set()
         self._missing: dict[str, float | None] = {}  # service: where it has since resumed, if it has
-
-    @property
-    def missing(self) -> tuple[str, ...]:
-        return tuple(self._missing)
 
     @property
     def through(self) -> float | None:
         """How far all have got, leaving out the missing. None when all are missing."""
         return min((t for service, t in self._through.items() if service not in self._missing), default=None)
+
+    def behind(self, now: float) -> tuple[str, ...]:
+        """The missing and, just after joining, those that have yet to show that they are not."""
+        late = (service for service, through in self._through.items() if now - through > self.patience_s)
+        return tuple(dict.fromkeys((*self._missing, *late)))
 
     def hear(self, message: Message) -> list[Outage]:
         if isinstance(message, Status) and message.service in self._through:
@@ -43,7 +45,7 @@ class Upstream:
         """Give up on the late, and take back those that have caught up."""
         outages = []
         for service, through in self._through.items():
-            if service in self._dead or now - through > self.patience_s:
+            if service in self._dead or now - max(through, self._joined_s) > self.patience_s:
                 outages += self._lose(service)
             elif (resumed := self._missing.get(service)) is not None:
                 del self._missing[service]

@@ -30,5 +30,8 @@ def play(nodes: Sequence[Node], duration_s: float, block_s: float) -> Iterator[t
                 said.append(message := queue.popleft())
                 for reader in readers[type(message)]:
                     queue.extend(reader.receive(message, now))
-        said.sort(key=lambda message: (message.t_emit, _RANK[type(message)], message.bed or ""))
-        yield now, said
+        yield now, sorted(said, key=order)
+
+
+def order(message: Message) -> tuple[float, int, str]:
+    return message.t_emit, _RANK[type(message)], message.bed or ""

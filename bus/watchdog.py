@@ -4,6 +4,7 @@ from bus.messages import Heartbeat, Message, Status
 
 HEARTBEAT_S = 0.5
 PATIENCE_S = 2.0  # four heartbeats; leaves a second to show the technical alarm within 3 s
+PROBATION_S = 3.0  # `service_down` outlasts its cause by this long, so that a crash loop is one alarm
 
 
 class Watchdog:

@@ -1,8 +1,8 @@
-"""Messages as bytes: a key frame for ZeroMQ to match, and a msgpack frame. See docs/bus.md."""
+"""Messages as bytes: a key for ZeroMQ to match, a msgpack map, and its checksum. See docs/bus.md."""
 
-import secrets
-from collections import Counter
-from collections.abc import Sequence
+import zlib
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Annotated, Any, NamedTuple
 from urllib.parse import quote
 
@@ -16,7 +16,11 @@ from bus.topics import BY_KIND, BY_NAME, Topic
 VERSION = 1
 MAX_BYTES = 4 * 2**20  # four times the largest block that the replayer sends
 MAX_KEY_BYTES = 1024  # a file name of 255 bytes, each one quoted
-MAX_STREAMS = 65_536  # 256 beds with every topic, many restarts over
+
+MAIL = b"~"
+"""A key that starts `~peer/` is for that peer alone."""
+KEPT = b"="
+"""Next comes this, on a copy of a retained message that goes to or from the broker's store."""
 
 
 class Malformed(Exception):
@@ -24,17 +28,26 @@ class Malformed(Exception):
 
 
 class Envelope(NamedTuple):
-    key: bytes
-    sender: str
-    seq: int
+    key: str
     message: Message
+    sender: str
+    seq: int = 0
+    """From 1 for each sender and key. 0 for a message that stands alone."""
+    after: Mapping[str, int] | None = None
+    """The sender's latest numbers under other keys."""
+    to: str | None = None
+    kept: bool = False
+
+
+_Count = Annotated[int, msgspec.Meta(ge=0, le=2**53)]
 
 
 class _Frame(msgspec.Struct):
     v: int
-    sender: Annotated[str, msgspec.Meta(max_length=64)]
-    seq: Annotated[int, msgspec.Meta(ge=1)]
+    sender: Annotated[str, msgspec.Meta(pattern="^[A-Za-z0-9_-]{1,64}$")]
     body: dict[str, Any]
+    seq: _Count = 0
+    after: dict[str, _Count] | None = None
 
 
 class _Array(msgspec.Struct):
@@ -42,31 +55,54 @@ class _Array(msgspec.Struct):
     data: bytes
 
 
-def prefix(kind: type[Message]) -> bytes:
+def prefix(kind: type[Message]) -> str:
     """What to subscribe to. Each part of a key ends in a slash, so `bed1` never matches `bed10`."""
-    return f"{BY_KIND[kind].name}/".encode()
+    return f"{BY_KIND[kind].name}/"
 
 
-def key_of(message: Message) -> bytes:
-    subject = message.bed or getattr(message, "service", "")
-    return prefix(type(message)) + quote(subject, safe="").encode() + b"/"
+def key_of(message: Message) -> str:
+    return _key(type(message), message.bed or getattr(message, "service", ""))
 
 
-def topic_of(frames: Sequence[bytes]) -> Topic:
-    """The checks that need no decoding."""
-    if len(frames) != 2:
+@lru_cache(maxsize=2**14)
+def _key(kind: type[Message], subject: str) -> str:
+    return f"{prefix(kind)}{quote(subject, safe='')}/"
+
+
+def mailbox(peer: str) -> bytes:
+    return MAIL + peer.encode() + b"/"
+
+
+def encode(envelope: Envelope) -> list[bytes]:
+    body = msgspec.to_builtins(envelope.message, builtin_types=(bytes,), enc_hook=_from_numpy)
+    frame = {"v": VERSION, "sender": envelope.sender, "seq": envelope.seq, "body": body}
+    if envelope.after:
+        frame["after"] = envelope.after
+    payload = msgpack.packb(frame)
+    route = (mailbox(envelope.to) if envelope.to else b"") + (KEPT if envelope.kept else b"")
+    return [route + envelope.key.encode(), payload, _checksum(payload)]
+
+
+def label(frames: Sequence[bytes]) -> tuple[Topic, str, str | None, bool]:
+    """The topic, key, addressee and whether it is a kept copy: all that can be checked without decoding."""
+    if len(frames) not in (2, 3):
         raise Malformed(f"{len(frames)} frames")
-    key, payload = frames
-    if len(key) > MAX_KEY_BYTES or len(payload) > MAX_BYTES:
+    if len(frames[0]) > MAX_KEY_BYTES or sum(map(len, frames[1:])) > MAX_BYTES:
         raise Malformed("oversized")
-    topic = BY_NAME.get(key.partition(b"/")[0].decode("ascii", "replace"))
-    if topic is None:
+    key, to = frames[0].decode("ascii", "replace"), None
+    if frames[0].startswith(MAIL):
+        to, _, key = key[1:].partition("/")
+    kept = key.startswith(KEPT.decode())
+    key = key[kept:]
+    if (topic := BY_NAME.get(key.partition("/")[0])) is None:
         raise Malformed("unknown topic")
-    return topic
+    return topic, key, to, kept
 
 
 def decode(frames: Sequence[bytes]) -> Envelope:
-    topic = topic_of(frames)
+    topic, key, to, kept = label(frames)
+    if len(frames) == 3 and frames[2] != _checksum(frames[1]):
+        raise Malformed("damaged")
     try:
         frame = msgspec.convert(msgpack.unpackb(frames[1]), _Frame)
         if frame.v != VERSION:
@@ -74,45 +110,13 @@ def decode(frames: Sequence[bytes]) -> Envelope:
         message = msgspec.convert(frame.body, topic.kind, dec_hook=_to_array)
     except (ValueError, TypeError, msgspec.ValidationError, msgpack.UnpackException) as error:
         raise Malformed(str(error)) from error
-    if key_of(message) != frames[0]:
+    if key_of(message) != key:
         raise Malformed("the key is not that of the message")
-    return Envelope(frames[0], frame.sender, frame.seq, message)
+    return Envelope(key, message, frame.sender, frame.seq, frame.after, to, kept)
 
 
-class Encoder:
-    """One sender's messages, numbered from 1 under each key."""
-
-    def __init__(self) -> None:
-        self.sender = secrets.token_hex(6)  # new for each process, so a restart starts new sequences
-        self._sent: Counter[bytes] = Counter()
-
-    def encode(self, message: Message) -> list[bytes]:
-        key = key_of(message)
-        self._sent[key] += 1
-        body = msgspec.to_builtins(message, builtin_types=(bytes,), enc_hook=_from_numpy)
-        return [
-            key,
-            msgpack.packb({"v": VERSION, "sender": self.sender, "seq": self._sent[key], "body": body}),
-        ]
-
-
-class Sequences:
-    """Counts the messages that never came, and knows those that came before."""
-
-    def __init__(self) -> None:
-        self.lost = 0
-        self._last: dict[tuple[str, bytes], int] = {}
-
-    def is_new(self, envelope: Envelope) -> bool:
-        stream = (envelope.sender, envelope.key)
-        last = self._last.get(stream, envelope.seq - 1)  # what went by before we joined is no loss
-        if envelope.seq <= last:
-            return False
-        self.lost += envelope.seq - last - 1
-        self._last[stream] = envelope.seq
-        if len(self._last) > MAX_STREAMS:
-            del self._last[next(iter(self._last))]
-        return True
+def _checksum(payload: bytes) -> bytes:
+    return zlib.crc32(payload).to_bytes(4, "big")
 
 
 def _from_numpy(value: Any) -> Any:

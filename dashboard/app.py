@@ -131,7 +131,9 @@ class Dashboard(App[None]):
     def action_acknowledge(self) -> None:
         """For the bed on show alone: an alarm that nobody has looked at keeps sounding."""
         if self.state.selected:
-            self._link.send([Command(bed=self.state.selected.name, action="acknowledge")])
+            self._link.send(
+                [Command(bed=self.state.selected.name, t_emit=self._link.now(), action="acknowledge")]
+            )
         self.state.silence_acknowledged = True
         self._redraw()
 
@@ -139,7 +141,9 @@ class Dashboard(App[None]):
         """For all beds, as they share one bell. A second press ends the pause."""
         if beds := self.state.beds.values():
             paused = any(alarms.audio_pause_left_s(self.state, bed.board) for bed in beds)
-            self._link.send([Command(action="resume_audio" if paused else "pause_audio")])
+            self._link.send(
+                [Command(t_emit=self._link.now(), action="resume_audio" if paused else "pause_audio")]
+            )
 
     def action_bed(self, step: int) -> None:
         self.state.select(step)

@@ -3,27 +3,37 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from bus.messages import Message, Progress, samples
+from bus.errors import BadInput
+from bus.link import Link
+from bus.messages import Heartbeat, Message, Progress, Run, samples
+from bus.runner import TICK_S, Runner
+from bus.transport import Transport
 from simulator.playback import Playback
 
 _MAX_VALUES = 2**18  # in one message: 1 MiB
 _MAX_STEP_S = 60.0  # of signal in one tick, which bounds memory however far behind it is
-_CATCH_UP_S = 10.0  # after a restart it sends at most this much of what it missed
+_REPEAT_S = 15.0  # after a restart it sends this much again, since the last one's history died with it
 
 
 class Replayer:
     name = "replayer"
-    reads = (Progress,)
+    reads = ()
 
-    def __init__(self, playbacks: Sequence[Playback], *, start_s: float = 0.0, block_s: float = 0.0) -> None:
+    def __init__(
+        self,
+        playbacks: Sequence[Playback],
+        joined_s: float = 0.0,
+        resume_s: float | None = None,
+        *,
+        block_s: float = 0.0,
+    ) -> None:
         """It waits until it has `block_s` of signal to send."""
         self._playbacks = playbacks
         self._block_s = block_s
-        self._through = start_s - _CATCH_UP_S if start_s > _CATCH_UP_S else -math.inf
+        self._through = joined_s - _REPEAT_S if joined_s > _REPEAT_S else -math.inf
+        self._events_through = self._through if resume_s is None else resume_s
 
     def receive(self, message: Message, now: float) -> list[Message]:
-        if isinstance(message, Progress) and message.service == self.name:  # how far it got before a restart
-            self._through = max(self._through, message.t_emit)
         return []
 
     def tick(self, now: float) -> list[Message]:
@@ -31,13 +41,16 @@ class Replayer:
         if now <= since + self._block_s:
             return []
         self._through = through = min(now, since + _MAX_STEP_S)
-        said = [message for playback in self._playbacks for message in _due(playback, after, through)]
+        said: list[Message] = []
+        for playback in self._playbacks:
+            said += playback.events(self._events_through, min(through, playback.bed.duration_s or math.inf))
+            said += _blocks(playback, after, through)
+        self._events_through = max(self._events_through, through)
         return [*said, Progress(service=self.name, t=since, t_emit=through)]
 
 
-def _due(playback: Playback, after: float, through: float) -> Iterator[Message]:
+def _blocks(playback: Playback, after: float, through: float) -> Iterator[Message]:
     bed = playback.bed
-    yield from playback.events(after, min(through, bed.duration_s or math.inf))
     for signal in bed.signals:
         start, stop = signal.count_through(after) if after >= 0 else 0, signal.count_through(through)
         if bed.duration_s is not None:
@@ -45,3 +58,14 @@ def _due(playback: Playback, after: float, through: float) -> Iterator[Message]:
         most = _MAX_VALUES // len(signal.channels)
         for index in range(start, stop, most):
             yield samples(bed.name, signal, index, playback.read(signal, index, min(index + most, stop)))
+
+
+def runner(transport: Transport, run: Run, playbacks: Sequence[Playback], peers: Sequence[str]) -> Runner:
+    """The replayer on a bus. It starts `run` when `peers` are ready, or takes it up where it has got to."""
+
+    def make_nodes(under_way: Run, joined_s: float, resume_s: float | None) -> list[Replayer]:
+        if under_way.beds != run.beds:
+            raise BadInput("--bus: it carries a run with other beds. Start a new bus for this one.")
+        return [Replayer(playbacks, joined_s, resume_s, block_s=TICK_S * under_way.speed / 2)]
+
+    return Runner(Link(transport, Replayer.name, [Heartbeat]), make_nodes, announce=run, peers=peers)

@@ -1,1 +1,1 @@
-"""A live run: `session` leads it, `supervisor` keeps its processes alive, and `process` is what each runs."""
+"""A live run: `session` leads it, `launcher` starts its processes, and `process` is what each runs."""

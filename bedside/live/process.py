@@ -7,13 +7,12 @@ from typing import TYPE_CHECKING
 
 from bedside import registry
 from bedside.live import stopping
-from bus import live
 from bus.address import Address
 from bus.broker import Broker
 from bus.errors import BadInput
-from bus.host import nodes_of
 from bus.link import Link
-from bus.messages import Heartbeat, Progress, Status
+from bus.runner import Runner
+from bus.transport import Zmq
 
 if TYPE_CHECKING:
     from bedside.plan import Plan
@@ -27,31 +26,25 @@ def broker(address: Address) -> None:
 
 
 def replayer(address: Address, plan: "Plan", playbacks: list["Playback"], peers: Sequence[str]) -> None:
-    from simulator.replayer import Replayer
+    from simulator.replayer import runner
 
-    run = plan.run(playbacks)
-    with stopping.on_signals() as stop, closing(Link(address, "replayer", (Heartbeat, Progress))) as link:
-        backlog = live.join(link, stop.is_set, announce=run, peers=peers)
-        if link.run and link.run.beds != run.beds:
-            raise BadInput(
-                f"--bus {address.text}: it carries a run with other beds. Start a new bus for this one."
-            )
-        node = Replayer(playbacks, start_s=link.joined_s, block_s=live.TICK_S * run.speed / 2)
-        live.serve(link, [node], backlog, stop.is_set)
+    _serve(runner(Zmq(address), plan.run(playbacks), playbacks, peers))
 
 
 def service(address: Address, name: str) -> None:
-    spec = registry.load(name)
-    with stopping.on_signals() as stop, closing(Link(address, name, (*spec.reads, Progress, Status))) as link:
-        backlog = live.join(link, stop.is_set)
-        if link.run:
-            live.serve(link, nodes_of(spec, link.run, link.joined_s), backlog, stop.is_set)
+    _serve(Runner.of(registry.load(name), Zmq(address)))
+
+
+def _serve(runner: Runner) -> None:
+    with stopping.on_signals() as stop, closing(runner.link):
+        while not stop.is_set():
+            runner.turn()
 
 
 def dashboard(address: Address) -> None:
     from dashboard import app
 
-    with closing(Link(address, "dashboard", app.READS)) as link:
+    with closing(Link(Zmq(address), "dashboard", app.READS)) as link:
         app.show(link)
 
 

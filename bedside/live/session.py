@@ -1,40 +1,32 @@
-"""A live run from start to end, as seen from the main process: supervisor, referee and event log."""
+"""A live run from start to end, as its main process leads it."""
 
 import shutil
 import sys
 import tempfile
 import termios
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import IO
 
 import msgspec
 
 from bedside import registry
+from bedside.control import observer
+from bedside.control.observer import Observer, Sink
+from bedside.control.supervisor import Supervisor
 from bedside.live import stopping
-from bedside.live.supervisor import Supervisor
+from bedside.live.launcher import Launcher
 from bedside.plan import Plan
-from bedside.referee import Referee
 from bus.address import Address
-from bus.conditions import CONDITIONS
 from bus.link import Link
-from bus.live import TICK_S
-from bus.messages import Alarm, Heartbeat, Message, Progress, Run, Status, Timing
-from bus.topics import LOGGED
-from bus.watchdog import Watchdog
+from bus.messages import Message
+from bus.runner import TICK_S
+from bus.transport import Zmq
 
-Sink = Callable[[Message, float], None]
-"""Takes each message with its `t_seen`."""
-
-_READS: tuple[type[Message], ...] = (
-    *(kind for kind in LOGGED if kind not in (Status, Timing)),
-    Heartbeat,
-    Progress,
-)
+_OVERTIME_S = 20.0  # by the wall: how long past the end of the input a service that is behind is waited for
 
 
-def play(plan: Plan, sink: Sink, *, screen: bool = False) -> None:
+def play(plan: Plan, sink: Sink, *, screen: bool = False, also_reads: Sequence[type[Message]] = ()) -> None:
     """Until the input ends or a signal comes. With no `duration_s`, a screen stays up until it is closed."""
     with ExitStack() as stack:
         stop = stack.enter_context(stopping.on_signals())
@@ -45,73 +37,24 @@ def play(plan: Plan, sink: Sink, *, screen: bool = False) -> None:
         plan_file.write_bytes(msgspec.json.encode(plan))
 
         peers = [*registry.SERVICES, *(["dashboard"] if screen else [])]
-        arguments: dict[str, list[str]] = {name: [] for name in ("broker", "replayer", *peers)}
-        arguments["replayer"] = ["--plan", str(plan_file), "--wait-for", ",".join([*peers, "log"])]
-        supervisor = Supervisor(address, arguments, stack.enter_context(_terminal_lent()) if screen else None)
-        stack.callback(supervisor.stop)
-        link = stack.enter_context(closing(Link(address, "log", _READS)))
+        arguments = {"replayer": ["--plan", str(plan_file), "--wait-for", ",".join([*peers, observer.NAME])]}
+        output = stack.enter_context(_terminal_lent()) if screen else None
+        launcher = stack.enter_context(closing(Launcher(address, arguments, output)))
+        supervisor = Supervisor(["broker", "replayer", *peers], launcher.launch)
+        link = stack.enter_context(closing(Link(Zmq(address), observer.NAME, (*observer.READS, *also_reads))))
+        watcher = Observer(link, supervisor, registry.SERVICES, sink)
 
-        observer = _Observer(link, supervisor, sink)
         ends = not screen or plan.duration_s is not None
-        while not (stop.is_set() or supervisor.quit or (ends and observer.input_is_over)):
-            observer.poll()
-
-
-class _Observer:
-    def __init__(self, link: Link, supervisor: Supervisor, sink: Sink) -> None:
-        self._link, self._supervisor, self._sink = link, supervisor, sink
-        self._referee: Referee | None = None
-        self._watchdog: Watchdog | None = None
-        self._silent: tuple[str, ...] = ()
-        self._through = dict.fromkeys(registry.SERVICES, 0.0)
-
-    @property
-    def input_is_over(self) -> bool:
-        run = self._link.run
-        return run is not None and min(self._through.values()) >= run.duration_s
-
-    def poll(self) -> None:
-        arrived = self._link.poll(TICK_S)
-        wall, now = time.monotonic(), self._link.now()
-        for message in arrived:
-            self._hear(message, wall, now)
-        for own in [*self._supervisor.tick(wall, now), *(self._referee.tick(now) if self._referee else [])]:
-            self._say(own, wall, now)
-        if self._watchdog:
-            self._report_silence(self._watchdog.down(wall), now)
-
-    def _say(self, message: Message, wall: float, now: float) -> None:
-        """Our own messages go to the log directly, since the broker may be what they are about."""
-        self._link.send([message])
-        self._hear(message, wall, now)
-
-    def _hear(self, message: Message, wall: float, now: float) -> None:
-        self._sink(message, now)
-        if isinstance(message, Run):
-            self._referee, self._watchdog = Referee(message), Watchdog(("broker", "alarms"), wall)
-        elif isinstance(message, Progress) and message.service in self._through:
-            self._through[message.service] = message.t_emit
-        if self._watchdog:
-            self._watchdog.hear(message, wall)
-        timings = self._referee.hear(message, now) if self._referee else []
-        for own in [*self._supervisor.hear(message, wall, now), *timings]:
-            self._say(own, wall, now)
-
-    def _report_silence(self, silent: tuple[str, ...], now: float) -> None:
-        """The log's own technical alarm, for when the alarm manager cannot speak or be heard."""
-        if bool(silent) != bool(self._silent):
-            row = CONDITIONS["service_down"]
-            alarm = Alarm(
-                t=now,
-                t_emit=now,
-                condition=row.name,
-                state="raised" if silent else "cleared",
-                priority=row.priority,
-                kind=row.kind,
-                detail=(silent or self._silent)[0],
-            )
-            self._silent = silent
-            self._sink(alarm, now)
+        headway = (0.0, 0.0)  # how far the services had got, and when, or the end of the input if later
+        while not (stop.is_set() or supervisor.quit):
+            watcher.tick()
+            for message in link.poll(TICK_S):
+                watcher.hear(message, link.now())
+            if ends and link.run:
+                if watcher.through > headway[0] or link.now() < link.run.duration_s:
+                    headway = (watcher.through, link.wall())
+                if watcher.through >= link.run.duration_s or link.wall() - headway[1] > _OVERTIME_S:
+                    break
 
 
 @contextmanager

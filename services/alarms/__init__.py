@@ -18,6 +18,6 @@ SERVICE = Service(
     reads=(*_SAMPLES, *_FINDINGS, m.Command, m.Board),
     after=_AFTER,
     make_core=BedAlarms,
-    make_ward=lambda run, start_s: Ward(_AFTER, run, start_s),
+    make_ward=lambda run, joined_s: Ward(_AFTER, run, joined_s),
     outlasts=True,
 )

@@ -90,7 +90,7 @@ class Annunciator:
         self.active = {e.condition: e for e in known if e.cleared is None}
         self._latched = {e.condition: e for e in known if e.latched}
         self._over = [e for e in known if e.cleared is not None and not e.latched]
-        self._holding_since = {name: episode.onset for name, episode in self.active.items()}
+        self._holding_since |= {name: episode.onset for name, episode in self.active.items()}
         self._audio_paused_until = board.audio_paused_until
 
     def _raise(self, name: str, cause: Cause, now: float) -> Message:

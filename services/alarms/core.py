@@ -20,7 +20,6 @@ class BedAlarms:
     def __init__(self, setup: Setup) -> None:
         limits = setup.settings.alarms
         self._bed = setup.bed.name
-        self._start_s = setup.start_s
         self._tick = math.floor(setup.start_s * TICKS_A_SECOND)  # the last that was read
         self._waiting: deque[Message] = deque()
         self._annunciator = Annunciator(self._bed, limits)
@@ -36,42 +35,50 @@ class BedAlarms:
         self._breathing: Breathing | None = None
         self._no_samples_from: float | None = None
         self._board_due = True
-        self._may_resume = setup.start_s > 0
+        self._resume_s = setup.resume_s or None
+        self._answered_s = setup.resume_s  # older commands are sent again too, and the board has their effect
+        self._inherited: Board | None = None
 
     def step(self, inputs: Sequence[Message], until: float) -> list[Message]:
         said: list[Message] = []
+        commands: list[Command] = []
         for message in inputs:
             if isinstance(message, Samples):
                 self._readings[message.role].hear(message)
             elif isinstance(message, Board):
-                self._resume(message)
-            elif isinstance(message, Command):  # at once, so that it works on a bed that has ended too
-                said += self._annunciator.command(message, self._tick / TICKS_A_SECOND)
-                self._board_due = True
+                if self._resume_s and message.bed == self._bed:  # later ones are its own, coming back
+                    self._inherited = message
+            elif isinstance(message, Command):
+                commands.append(message)
             else:
                 self._waiting.append(message)
-        self._may_resume = False
         while (now := (self._tick + 1) / TICKS_A_SECOND) <= until:
             self._tick += 1
             while self._waiting and self._waiting[0].t_emit <= now:
                 self._hear(self._waiting.popleft())
+            if self._resume_s and now > self._resume_s:
+                self._resume(now)
             said += self._annunciator.update(self._holding(now), now)
             if self._tick % TICKS_A_SECOND == 0:
                 said.append(self._vitals(now))
-        if said or self._board_due:
-            self._board_due, now = False, self._tick / TICKS_A_SECOND
+        now = self._tick / TICKS_A_SECOND
+        for command in commands:  # between ticks, so that it works on a bed that has ended too
+            if command.t_emit >= self._answered_s:
+                said += self._annunciator.command(command, now)
+        if (said or commands or self._board_due) and not self._resume_s:
+            self._board_due = False
             said.append(self._annunciator.board(now, self._quiet_s(now)))
         return said
 
     def flush(self, end: float) -> list[Message]:
         return []  # an alarm that is active at the end has not cleared
 
-    def _resume(self, board: Board) -> None:
-        """The broker hands a restarted manager the last board. Later ones are its own, coming back."""
-        if self._may_resume and board.bed == self._bed:
-            self._annunciator.resume(board)
-            if self._heart:
-                self._heart.standstill.resume(board, self._start_s)
+    def _resume(self, now: float) -> None:
+        """Its rules have gone over the recent past. What was announced is on the last manager's board."""
+        self._resume_s = None
+        self._annunciator.resume(self._inherited or Board(limits=self._annunciator.limits))
+        if self._heart and self._inherited:
+            self._heart.standstill.resume(self._inherited, now)
 
     def _hear(self, message: Message) -> None:
         if isinstance(message, Outage) and message.service == "replayer":

@@ -6,8 +6,8 @@ LONG_GAP_S = 5.0  # after a longer gap the count starts again; a technical alarm
 
 
 class Quiet:
-    def __init__(self, start_s: float, quiet_s: float = 0.0) -> None:
-        self.last_beat_s = start_s - quiet_s
+    def __init__(self, start_s: float) -> None:
+        self.last_beat_s = start_s
         self.unbroken = False
         """There has been a beat, and no gap since."""
         self._counted_from = self.last_beat_s
@@ -38,6 +38,13 @@ class Quiet:
             gap_s = max(t - max(self._blind_from, self._counted_from), 0.0)
             self._counted_from = t if gap_s > LONG_GAP_S else self._counted_from + gap_s
 
+    def at_least(self, quiet_s: float, last_beat_s: float, now: float) -> None:
+        """Take in a count that was made before a restart."""
+        self.last_beat_s = min(self.last_beat_s, last_beat_s)
+        self._counted_from = min(self._counted_from, self._searched_to(now) - quiet_s)
+
     def seconds(self, now: float) -> float:
-        searched_to = self._blind_from if self.blind else now - BEAT_LOOKAHEAD_S
-        return max(searched_to - self._counted_from, 0.0)
+        return max(self._searched_to(now) - self._counted_from, 0.0)
+
+    def _searched_to(self, now: float) -> float:
+        return self._blind_from if self.blind else now - BEAT_LOOKAHEAD_S

@@ -7,7 +7,9 @@ from bus.settings import AlarmSettings
 from services.alarms.annunciator import Cause
 from services.alarms.quiet import Quiet
 
-DOUBT_S = 7.0  # gaps may hold back asystole this long; then lead off is raised, still within the 10 s limit
+DOUBT_S = (
+    7.0  # gaps may hold back asystole this long; then a technical alarm sounds, still within the 10 s limit
+)
 
 
 class Standstill:
@@ -19,18 +21,20 @@ class Standstill:
         self._pause_s = limits.pause_limit_s
         self._pause_from: float | None = None  # set while the latest interval was a pause
         self._lead_off_from: float | None = None
-        self._lead_was_off = False  # since the last beat
+        self._gap: str | None = None  # the technical alarm for the latest gap since the last beat
+        self._heard_beat = False
 
-    def resume(self, board: Board, start_s: float) -> None:
-        self.quiet = Quiet(board.t_emit - BEAT_LOOKAHEAD_S, board.quiet_s)
-        self.quiet.set_blind("restart", True, board.t_emit)
-        self.quiet.set_blind("restart", False, start_s)
-        self.arrested = any(e.condition == "asystole" and e.cleared is None for e in board.episodes)
+    def resume(self, board: Board, now: float) -> None:
+        """The board knows of silence from before our input began, unless there has been a beat since."""
+        last_beat_s = board.t_emit - BEAT_LOOKAHEAD_S - board.quiet_s
+        if not self._heard_beat or self.quiet.last_beat_s <= last_beat_s:
+            self.quiet.at_least(board.quiet_s, last_beat_s, now)
+            self.arrested |= any(e.condition == "asystole" and e.cleared is None for e in board.episodes)
 
     def hear(self, message: Message) -> None:
         if isinstance(message, Beat):
             self.quiet.on_beat(message.t)
-            self.arrested = self._lead_was_off = False
+            self.arrested, self._gap, self._heard_beat = False, None, True
             rr_s = message.rr_s or 0.0
             self._pause_from = message.t - rr_s if self._pause_s <= rr_s < self._asystole_s else None
         elif isinstance(message, EcgStatus):
@@ -39,9 +43,10 @@ class Standstill:
                 self._lead_off_from = None
             elif self._lead_off_from is None:
                 self._lead_off_from = message.t
-            self._lead_was_off |= off
+            self._gap = "lead_off" if off else self._gap
             self.quiet.set_blind("lead", off, message.t)
         elif isinstance(message, Outage) and message.service == "rpeak":
+            self._gap = self._gap or "signal_lost"
             self.quiet.set_blind("detector", message.missing, message.t)
 
     def holding(self, now: float, active: Container[str]) -> dict[str, Cause]:
@@ -58,10 +63,6 @@ class Standstill:
                 holding["pause"] = Cause(last_beat_s)
         if self._lead_off_from is not None:
             holding["lead_off"] = Cause(self._lead_off_from)
-        elif (
-            self._lead_was_off
-            and not self.arrested
-            and ("lead_off" in active or now - last_beat_s >= DOUBT_S)
-        ):
-            holding["lead_off"] = Cause(last_beat_s)
+        elif self._gap and not self.arrested and (self._gap in active or now - last_beat_s >= DOUBT_S):
+            holding[self._gap] = Cause(last_beat_s, "" if self._gap == "lead_off" else "ecg")
         return holding

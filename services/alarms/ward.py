@@ -2,6 +2,7 @@
 
 from bus.messages import Board, Command, Message, Progress, Run, Status
 from bus.upstream import Upstream
+from bus.watchdog import PROBATION_S
 from services.alarms.annunciator import Annunciator, Cause
 
 # The event log and the screen raise these themselves, since no word from here would reach them.
@@ -12,12 +13,15 @@ class Ward:
     name = "alarms"
     reads = (Progress, Status, Command, Board)
 
-    def __init__(self, services: tuple[str, ...], run: Run, start_s: float) -> None:
-        self._upstream = Upstream(services, run, start_s)
+    def __init__(self, services: tuple[str, ...], run: Run, joined_s: float) -> None:
+        self._upstream = Upstream(services, run, 0.0, joined_s)
         self._annunciator = Annunciator(None, run.settings.alarms)
         self._dead: dict[str, None] = {}
-        self._onset: float | None = None
-        self._may_resume = start_s > 0
+        self._cause: Cause | None = None
+        self._down_at = 0.0
+        self._probation_s = PROBATION_S * run.speed
+        self._joined_s = joined_s
+        self._may_resume = joined_s > 0
         self._shown: Board | None = None
 
     def receive(self, message: Message, now: float) -> list[Message]:
@@ -29,19 +33,25 @@ class Ward:
                 self._dead.pop(message.service, None)
         elif isinstance(message, Board) and message.bed is None and self._may_resume:
             self._annunciator.resume(message)
-        elif isinstance(message, Command):  # its alarm is on every bed's screen, so any bed's key answers it
+        elif isinstance(message, Command) and message.t_emit >= self._joined_s:
+            # Its alarm is on every bed's screen, so any bed's key answers it.
             return self._annunciator.command(message, now)
         return []
 
     def tick(self, now: float) -> list[Message]:
         self._may_resume = False
         self._upstream.check(now)
-        late = self._upstream.missing
-        # Whatever comes after a stopped replayer stops too, through no fault of its own.
-        down = {**dict.fromkeys(("replayer",) if "replayer" in late else late), **self._dead}
-        self._onset = (self._onset or now) if down else None
-        holding = {"service_down": Cause(self._onset or now, ", ".join(down))} if down else {}
-        said = self._annunciator.update(holding, now)
+        late = self._upstream.behind(now)
+        if late and now - self._joined_s < self._upstream.patience_s:
+            late = (self.name,)  # it is this process that has yet to catch up
+        elif "replayer" in late:
+            late = ("replayer",)  # whatever comes after it stops too, through no fault of its own
+        if down := {**dict.fromkeys(late), **self._dead}:
+            self._cause = Cause(self._cause.onset if self._cause else now, ", ".join(down))
+            self._down_at = now
+        elif now - self._down_at >= self._probation_s:
+            self._cause = None
+        said = self._annunciator.update({"service_down": self._cause} if self._cause else {}, now)
         board, shown = self._annunciator.board(now), self._shown
         if not shown or (board.episodes, board.audio_paused_until) != (
             shown.episodes,

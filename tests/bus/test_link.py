@@ -13,8 +13,9 @@ from bus.address import Address
 from bus.broker import Broker
 from bus.errors import BadInput
 from bus.link import Link
-from bus.messages import Beat, Board, Run
+from bus.messages import Beat, Board, Heartbeat, Run
 from bus.settings import AlarmSettings
+from bus.transport import Zmq
 
 
 class Bench:
@@ -24,7 +25,7 @@ class Bench:
         self.heard = {}
 
     def join(self, *reads):
-        link = Link(self.address, "peer", reads)
+        link = Link(Zmq(self.address), "peer", reads)
         self.heard[link] = []
         self.until(lambda: link.ready)
         return link
@@ -52,12 +53,10 @@ def bench():
 
 
 def test_nothing_is_missed_from_the_moment_both_are_ready(bench):
-    sender = bench.join()
     for number in range(10):
-        reader = bench.join(Beat)
-        sender.send([Beat(bed="a", t=number)])
-        bench.until(lambda reader=reader: bench.heard[reader])
-        assert bench.heard[reader] == [Beat(bed="a", t=number)]
+        sender, reader = bench.join(), bench.join(Heartbeat)
+        sender.send([once := Heartbeat(service="never sent again", pid=number)])
+        bench.until(lambda reader=reader, once=once: once in bench.heard[reader])
 
 
 def test_a_late_joiner_gets_the_run_and_the_latest_board(bench):
@@ -65,7 +64,7 @@ def test_a_late_joiner_gets_the_run_and_the_latest_board(bench):
     sender.start(Run(beds=(), speed=2))
     sender.send([*(Board(bed="a", limits=AlarmSettings(), quiet_s=n) for n in range(3)), Beat(bed="a")])
     bench.until(lambda: Beat(bed="a") in bench.heard[witness])
-    late = bench.join(Board, Beat)
+    late = bench.join(Board)
     assert bench.heard[late] == [sender.run, Board(bed="a", limits=AlarmSettings(), quiet_s=2)]
     assert witness.joined_s == 0 < late.joined_s
 
@@ -81,6 +80,15 @@ def test_a_new_broker_is_given_what_the_old_one_kept(bench):
     assert late.run == sender.run
 
 
+def test_what_was_sent_while_there_was_no_broker_still_arrives(bench):
+    sender, reader = bench.join(), bench.join(Beat)
+    bench.broker.close()
+    sender.send(beats := [Beat(bed="a", t=n) for n in range(50)])
+    bench.broker = Broker(bench.address)
+    bench.until(lambda: len(bench.heard[reader]) >= 50)
+    assert bench.heard[reader] == beats
+
+
 def test_bad_messages_are_counted_and_dropped_and_the_next_good_one_arrives(bench):
     reader = bench.join(Beat)
     reader.start(Run(beds=()))
@@ -88,17 +96,15 @@ def test_bad_messages_are_counted_and_dropped_and_the_next_good_one_arrives(benc
         raw.linger = 0
         raw.connect(bench.address.inlet)
         bench.until(lambda: raw.poll(0))
-        encoder = wire.Encoder()
         raw.send_multipart([b"beat/a/", b"x" * (wire.MAX_BYTES + 1)])
         raw.send_multipart([b"one frame"])
         raw.send_multipart([b"run//", b"not msgpack"])
         raw.send_multipart([b"beat/a/", b"not msgpack"])
-        raw.send_multipart(encoder.encode(Beat(bed="a", t_emit=1e6)))
-        encoder.encode(Beat(bed="a"))  # never sent
-        raw.send_multipart(encoder.encode(Beat(bed="a")))
+        raw.send_multipart(wire.encode(wire.Envelope("beat/a/", Beat(bed="a", t_emit=1e6), "raw", 1)))
+        raw.send_multipart(wire.encode(wire.Envelope("beat/a/", Beat(bed="a"), "raw", 3)))  # 2 never comes
         bench.until(lambda: bench.heard[reader])
     assert bench.heard[reader] == [Beat(bed="a")]
-    assert (bench.broker.rejected, reader.rejected, reader.lost) == (3, 2, 1)
+    assert (bench.broker.rejected, reader.heartbeat().rejected, reader.heartbeat().lost) == (3, 2, 1)
 
 
 def test_a_private_bus_is_closed_to_other_users_and_to_a_second_broker(bench):

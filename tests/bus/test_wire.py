@@ -8,8 +8,12 @@ from bus import wire
 from bus.messages import Beat, Ecg, Run
 
 
+def encode(message):
+    return wire.encode(wire.Envelope(wire.key_of(message), message, "test"))
+
+
 def frames_with(message, **changes):
-    key, payload = wire.Encoder().encode(message)
+    key, payload, _ = encode(message)
     frame = msgpack.unpackb(payload)
     frame["v"] = changes.pop("v", frame["v"])
     frame["body"].update(changes)
@@ -21,7 +25,7 @@ ECG = Ecg(bed="a", index=0, data=np.array([[1.0, np.nan, 3.0], [4, 5, 6]], np.fl
 
 
 def test_an_array_travels_as_raw_little_endian_bytes():
-    frames = wire.Encoder().encode(ECG)
+    frames = encode(ECG)
     assert msgpack.unpackb(frames[1])["body"]["data"] == {
         "shape": [2, 3],
         "data": ECG.data.astype("<f4").tobytes(),
@@ -68,7 +72,7 @@ def test_malformed_frames_are_refused(frames):
 
 @given(st.data())
 def test_damage_gives_a_message_or_a_refusal_and_nothing_else(data):
-    key, payload = wire.Encoder().encode(data.draw(st.sampled_from([BEAT, ECG, Run(beds=())])))
+    key, payload, _ = encode(data.draw(st.sampled_from([BEAT, ECG, Run(beds=())])))
     for at in range(len(payload)):
         damaged = (
             payload[:at] + data.draw(st.binary(max_size=2)) + payload[at + 1 :]
@@ -79,20 +83,15 @@ def test_damage_gives_a_message_or_a_refusal_and_nothing_else(data):
             message = wire.decode([key, damaged]).message
         except wire.Malformed:
             continue
-        assert wire.key_of(message) == key
+        assert wire.key_of(message).encode() == key
 
 
-def test_gaps_are_counted_and_repeats_known_for_each_sender_and_key():
-    first, restarted, sequences = wire.Encoder(), wire.Encoder(), wire.Sequences()
-    sent = [wire.decode(first.encode(BEAT)) for _ in range(8)]
-    arrivals = [sent[2], sent[3], sent[6], sent[6], sent[3], wire.decode(restarted.encode(BEAT)), sent[7]]
-    assert [sequences.is_new(envelope) for envelope in arrivals] == [
-        True,
-        True,
-        True,
-        False,
-        False,
-        True,
-        True,
-    ]
-    assert sequences.lost == 2
+def test_a_changed_byte_fails_the_checksum():
+    key, payload, checksum = encode(BEAT)
+    with pytest.raises(wire.Malformed, match="damaged"):
+        wire.decode([key, payload.replace(b"Q", b"V"), checksum])
+
+
+def test_the_route_of_an_envelope_survives_the_wire():
+    envelope = wire.Envelope("beat/a/", BEAT, "me", 7, {"ecg/a/": 3}, to="you", kept=True)
+    assert wire.decode(wire.encode(envelope)) == envelope

@@ -49,7 +49,7 @@ async def test_acknowledging_changes_nothing_until_the_board_comes_back(rig):
     await rig.start()
     rig.at(15, board(episode("asystole")))
     await rig.press("a")
-    assert rig.link.sent == [Command(bed="ada", action="acknowledge")]
+    assert rig.link.sent == [Command(bed="ada", t_emit=15, action="acknowledge")]
     assert "acknowledged" not in rig.text
     rig.at(15, board(episode("asystole", acknowledged=True)))
     assert "ASYSTOLE (acknowledged)" in rig.words(Banner)
@@ -95,7 +95,7 @@ async def test_an_audio_pause_counts_down_in_silence_and_ends_by_itself(rig):
     rig.at(130.5)
     assert "AUDIO PAUSED 0:05" in rig.text
     await rig.press("s")
-    assert rig.link.sent == [Command(action="pause_audio"), Command(action="resume_audio")]
+    assert rig.link.sent == [Command(action="pause_audio"), Command(t_emit=130.5, action="resume_audio")]
     rig.at(135)
     assert "AUDIO PAUSED" not in rig.text
     assert rig.bells == [135]
@@ -129,7 +129,7 @@ async def test_an_alarm_on_the_last_of_64_beds_is_seen_heard_and_one_key_away(ri
     await rig.press("u", "a")
     assert "ASYSTOLE" in rig.words(Banner)
     assert rig.style_of(" bed-64 ").reverse
-    assert rig.link.sent == [Command(bed="bed-64", action="acknowledge")]
+    assert rig.link.sent == [Command(bed="bed-64", t_emit=15, action="acknowledge")]
     await rig.press("n", "n", "p")
     assert "BEDSIDE bed-1 " in rig.words(Title)
 

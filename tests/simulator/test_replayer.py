@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bus import wire
-from bus.messages import Progress, Samples
+from bus.messages import Samples
 from bus.signals import Role
 from simulator.playback import Playback
 from simulator.replayer import Replayer
@@ -47,15 +47,15 @@ def test_a_loop_keeps_signals_of_unlike_rates_together_for_a_thousand_turns():
         assert np.abs(values - expected).max() <= 1.01 / signal.fs
 
 
-def test_after_a_restart_it_sends_what_it_missed_and_is_back_at_the_run_clock():
-    replayer = Replayer([Playback(counting(ecg=100), "a")], start_s=6)
-    replayer.receive(Progress(service="replayer", t=4.96, t_emit=5), 6)
-    blocks, _ = played(replayer, [6])
-    assert (blocks[0].index, blocks[-1].t_emit) == (501, 6)
+def test_after_a_restart_it_sends_the_recent_past_again_and_is_back_at_the_run_clock():
+    blocks, _ = played(
+        Replayer([Playback(counting(ecg=100), "a", loop=True)], joined_s=36, resume_s=35), [36]
+    )
+    assert (blocks[0].index, blocks[-1].t_emit) == (2101, 36)
 
 
 def test_no_block_is_too_large_for_the_bus():
     source = Arrays({Role.EEG: (2000, np.zeros((64, 60_000)))})
     blocks, values = played(Replayer([Playback(source, "a")]), [30], Role.EEG)
     assert len(values) == 60_000
-    assert max(len(wire.Encoder().encode(block)[1]) for block in blocks) < wire.MAX_BYTES
+    assert max(block.data.nbytes for block in blocks) < wire.MAX_BYTES / 2

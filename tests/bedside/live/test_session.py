@@ -18,6 +18,7 @@ from bus.address import Address
 from bus.link import Link
 from bus.messages import Alarm
 from bus.settings import Settings
+from bus.transport import Zmq
 from simulator.patient.script import State
 from tests.cases import save, script
 from tests.running import BEDSIDE, LiveRun, bedside, is_alive, read_events, select, wait_until
@@ -133,7 +134,7 @@ def test_services_started_by_hand_in_any_order_make_a_monitor(tmp_path):
         for name in reversed(registry.PROCESSES)
         for extra in [["--set", "alarms.hr_high=70", "--speed", "4"] if name == "replayer" else []]
     ]
-    link = Link(address, "test", [Alarm])
+    link = Link(Zmq(address), "test", [Alarm])
     try:
         wait_until(lambda: any(getattr(message, "condition", "") == "hr_high" for message in link.poll(0.05)))
     finally:

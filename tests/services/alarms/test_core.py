@@ -57,14 +57,14 @@ def test_latching_can_be_turned_off():
 
 def test_an_audio_pause_ends_by_itself_and_hides_no_alarm():
     log = alarms([*ARREST, press("pause_audio", 5.5)], "alarms.audio_pause_s=10", block_s=1)
-    assert [board.t for board in log.of(Board) if board.audio_paused_until] == list(range(6, 15))
+    assert [board.t for board in log.of(Board) if board.audio_paused_until] == list(range(6, 16))
     assert "asystole" in log.raised()
 
 
 def restarted(at, findings, until):
-    """What a new manager says, when the old one died at `at` and it took over a second later."""
+    """What a new manager says, when the old one died at `at` and nothing before `at + 1` can be had again."""
     board = alarms(findings, duration_s=at, block_s=1).of(Board)[-1]
-    core = BedAlarms(Setup(BED, Settings(), start_s=at + 1))
+    core = BedAlarms(Setup(BED, Settings(), start_s=at + 1, resume_s=at + 1))
     return Log(core.step([board, *(f for f in findings if at + 1 < f.t_emit <= until)], until))
 
 
@@ -93,12 +93,15 @@ def progress(service, t, t_emit):
     return Progress(service=service, t=t, t_emit=t_emit)
 
 
-def test_a_service_that_stops_advancing_is_down_until_it_has_caught_up():
+def test_a_service_that_stops_advancing_is_down_until_it_has_kept_up_for_a_while():
     ward = Ward(("replayer", "rpeak"), Run(beds=()), 0.0)
     assert ward_alarms(ward, 2.5, progress("replayer", 0, 2.5), progress("rpeak", 0, 1)) == []
     assert ward_alarms(ward, 3.1, progress("replayer", 2.5, 3.1)) == [("raised", "rpeak", None)]
     assert ward_alarms(ward, 4, progress("replayer", 3.1, 4), progress("rpeak", 1, 1.5)) == []
-    assert ward_alarms(ward, 4.1, progress("rpeak", 1.5, 4)) == [("cleared", "rpeak", None)]
+    assert ward_alarms(ward, 4.1, progress("rpeak", 1.5, 4)) == []
+    assert ward_alarms(ward, 7, progress("replayer", 4, 7), progress("rpeak", 4, 7)) == [
+        ("cleared", "rpeak", None)
+    ]
 
 
 def test_a_death_is_announced_at_once():

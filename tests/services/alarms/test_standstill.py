@@ -60,7 +60,7 @@ def outage(start, stop):
 
 def test_a_detector_that_does_not_advance_is_never_asystole():
     log = alarms([*WELL, *outage(10, 25), *beats(steady(80, 10), start_s=25.9)])
-    assert (log.raised(), log.vitals_at(20).hr) == ([], None)
+    assert (log.raised(), log.vitals_at(20).hr) == (["signal_lost"], None)
 
 
 def test_an_arrest_is_counted_on_across_a_restart_of_the_detector():

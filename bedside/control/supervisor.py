@@ -1,15 +1,10 @@
-"""Starts each service as its own process, replaces one that dies or freezes, and leaves none behind."""
+"""Starts each service as its own process, and replaces one that dies or freezes."""
 
-import os
 import signal
-import subprocess
-import sys
-import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import IO, Literal
+from typing import Literal, Protocol
 
-from bus.address import Address
 from bus.messages import Heartbeat, Message, Status
 
 FROZEN_S = 3.0  # without a heartbeat. The technical alarm comes sooner
@@ -17,18 +12,26 @@ STARTUP_S = 60.0  # to the first heartbeat. The replayer is let off: it may have
 STABLE_S = 5.0  # a process that lived this long is restarted at once
 MAX_BACKOFF_S = 4.0
 MAX_FALSE_STARTS = 3
-_GRACE_S = 2.0  # from SIGTERM to SIGKILL
 
 
 class CannotStart(Exception):
     """A service died again and again before the run had begun."""
 
 
+class Process(Protocol):
+    """As much of `subprocess.Popen` as a virtual process has too."""
+
+    pid: int
+
+    def poll(self) -> int | None: ...
+
+    def send_signal(self, sig: int) -> None: ...
+
+
 @dataclass
 class _Child:
     name: str
-    arguments: Sequence[str]
-    process: subprocess.Popen[bytes] | None = None
+    process: Process | None = None
     due: float = 0.0
     """When it was started, or is to be."""
     heard: float | None = None
@@ -39,16 +42,17 @@ class _Child:
 class Supervisor:
     """`wall` is the monotonic clock, and `now` the run clock that its `Status` messages are dated by."""
 
-    def __init__(
-        self, address: Address, services: Mapping[str, Sequence[str]], stderr: IO[bytes] | None
-    ) -> None:
+    def __init__(self, services: Sequence[str], launch: Callable[[str], Process]) -> None:
         self.quit = False
         """The user closed the screen."""
-        self._address = address
-        self._stderr = stderr
-        self._children = {name: _Child(name, arguments) for name, arguments in services.items()}
-        self._lifeline, self._our_end = os.pipe()
+        self._launch = launch
+        self._children = {name: _Child(name) for name in services}
         self._ticked = 0.0
+
+    def process(self, name: str) -> Process | None:
+        """The service's process, once it is ready."""
+        child = self._children.get(name)
+        return child.process if child and child.heard is not None else None
 
     def hear(self, message: Message, wall: float, now: float) -> list[Status]:
         if not isinstance(message, Heartbeat):
@@ -70,42 +74,16 @@ class Supervisor:
                 child.heard = wall
             if child.process is None:
                 if wall >= child.due:
-                    self._start(child, wall)
-            elif child.process.poll() is not None:
-                said += self._bury(child, child.process.returncode, wall, now)
+                    child.process, child.due, child.restarts = (
+                        self._launch(child.name),
+                        wall,
+                        child.restarts + 1,
+                    )
+            elif (code := child.process.poll()) is not None:
+                said += self._bury(child, code, wall, now)
             elif _is_frozen(child, wall):
-                child.process.kill()
+                child.process.send_signal(signal.SIGKILL)
         return said
-
-    def stop(self) -> None:
-        running = [child.process for child in self._children.values() if child.process]
-        for process in running:
-            process.terminate()
-            process.send_signal(signal.SIGCONT)
-        deadline = time.monotonic() + _GRACE_S
-        for process in running:
-            try:
-                process.wait(max(deadline - time.monotonic(), 0))
-            except subprocess.TimeoutExpired:
-                process.kill()
-                process.wait()
-        os.close(self._lifeline)
-        os.close(self._our_end)
-
-    def _start(self, child: _Child, wall: float) -> None:
-        # -P keeps a `services` folder of the user's from shadowing ours.
-        command = [sys.executable, "-P", "-m", "bedside", "service", child.name, "--bus", self._address.text]
-        screen = child.name == "dashboard"
-        child.process = subprocess.Popen(
-            [*command, "--lifeline", str(self._lifeline), *child.arguments],
-            pass_fds=[self._lifeline],
-            stdin=None if screen else subprocess.DEVNULL,
-            stdout=None if screen else self._stderr,
-            stderr=None if screen else self._stderr,
-            # In a group of its own it is spared Ctrl-C, and is woken to die if we go while it is stopped.
-            process_group=None if screen else 0,
-        )
-        child.due, child.heard, child.restarts = wall, None, child.restarts + 1
 
     def _bury(self, child: _Child, code: int, wall: float, now: float) -> list[Status]:
         if child.name == "dashboard" and code == 0:

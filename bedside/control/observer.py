@@ -1,0 +1,68 @@
+"""What the main process does on each turn: read the bus, supervise, referee, and pass it all to a sink."""
+
+from collections.abc import Callable, Sequence
+
+from bedside.control.saboteur import Saboteur
+from bedside.control.silence import Silence
+from bedside.control.supervisor import Supervisor
+from bedside.referee import Referee
+from bus.link import Link
+from bus.messages import Board, Heartbeat, Inject, Message, Progress, Run, Status, Timing
+from bus.topics import LOGGED
+
+NAME = "log"
+
+READS: tuple[type[Message], ...] = (
+    *(kind for kind in LOGGED if kind not in (Status, Timing)),
+    *(Heartbeat, Progress, Board, Inject),
+)
+
+Sink = Callable[[Message, float], None]
+"""Takes each message with when it was seen."""
+
+
+class Observer:
+    def __init__(self, link: Link, supervisor: Supervisor, services: Sequence[str], sink: Sink) -> None:
+        self._link, self._supervisor, self._sink = link, supervisor, sink
+        self._saboteur = Saboteur(supervisor)
+        self._referee: Referee | None = None
+        self._silence: Silence | None = None
+        self._through = dict.fromkeys(services, 0.0)
+
+    @property
+    def through(self) -> float:
+        """How far every service is known to have got."""
+        return min(self._through.values())
+
+    def hear(self, message: Message, seen: float) -> None:
+        wall = self._link.wall()
+        if isinstance(message, Run):
+            self._referee, self._silence = Referee(message), Silence(wall)
+            self._saboteur.add(message.faults)
+        elif isinstance(message, Inject):
+            self._saboteur.add([message.fault])
+        elif isinstance(message, Progress) and message.service in self._through:
+            self._through[message.service] = max(self._through[message.service], message.t_emit)
+        if self._referee and isinstance(message, Referee.reads):
+            self._say(self._referee.tick(seen))
+        if not self._silence or self._silence.passes(message, wall):
+            self._sink(message, seen)
+        self._say(self._supervisor.hear(message, wall, self._link.now()))
+        if self._referee:
+            self._say(self._referee.hear(message, seen))
+
+    def tick(self) -> None:
+        wall, now = self._link.wall(), self._link.now()
+        if self._link.run:
+            self._saboteur.tick(now)
+        self._say(self._supervisor.tick(wall, now))
+        if self._referee and self._silence:
+            self._say(self._referee.tick(now))
+            for alarm in self._silence.tick(wall, now):
+                self._sink(alarm, now)
+
+    def _say(self, messages: Sequence[Message]) -> None:
+        """Our own messages go to the log directly, since the broker may be what they are about."""
+        for message in messages:
+            self._link.send([message])
+            self.hear(message, message.t_emit)

@@ -1,0 +1,140 @@
+"""A reader's side of delivery: each sender's messages once and in order, asking again for what is missing.
+
+A `Progress` is held back until all that it vouches for has come, and is dropped if some never
+does. So a service never takes the absence of a beat that was lost for the absence of a beat.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import islice
+
+from bus.messages import Heartbeat
+from bus.topics import BY_KIND, BY_NAME, Delivery
+from bus.wire import Envelope
+
+RETRY_S = 0.1
+GIVE_UP_S = 2.0  # with no headway. By then the service that waits has been reported down
+_MAX_ASKED = 1000  # numbers of one key in one request: 20 s of blocks, twice over
+_MAX_HELD = 20_000
+_MAX_STREAMS = 65_536  # 256 beds with every topic, many restarts over
+
+
+@dataclass
+class _Stream:
+    latest_only: bool
+    next: int = 1
+    tip: int = 0
+    """The highest number known to have been sent."""
+    held: dict[int, Envelope] = field(default_factory=dict)
+    stuck_since: float | None = None
+    asked_at: float = float("-inf")
+    lost_through: int = 0
+    """The last number given up, until the `Progress` that vouches for it has been dropped."""
+
+
+class Reassembly:
+    def __init__(self, prefixes: tuple[str, ...]) -> None:
+        self.lost = 0
+        self.recovered = 0
+        self._prefixes = prefixes
+        self._streams: dict[tuple[str, str], _Stream] = {}
+        self._behind: dict[tuple[str, str], _Stream] = {}
+
+    def put(self, envelope: Envelope) -> bool:
+        """True if it is to be delivered now. Otherwise it is a repeat, or `release` will hand it over."""
+        if envelope.after and type(envelope.message) is Heartbeat:
+            self._note(envelope.sender, envelope.after)
+        if not envelope.seq:
+            return True
+        name = (envelope.sender, envelope.key)
+        stream = self._stream(name, BY_KIND[type(envelope.message)].delivery)
+        if envelope.seq < stream.next or envelope.seq in stream.held:
+            return False
+        self.recovered += envelope.seq <= stream.tip and stream.next > 1
+        stream.tip = max(stream.tip, envelope.seq)
+        if stream.latest_only or (envelope.seq == stream.next and not envelope.after):
+            stream.next, stream.stuck_since = envelope.seq + 1, None
+            return True
+        if envelope.after:
+            self._note(envelope.sender, envelope.after)
+        if len(stream.held) < _MAX_HELD:
+            stream.held[envelope.seq] = envelope
+        self._behind[name] = stream
+        return False
+
+    def gone(self, sender: str, through: Mapping[str, int]) -> None:
+        for key, last in through.items():
+            if (stream := self._behind.get((sender, key))) and stream.next <= last:
+                if stream.next == 1:  # from before we joined, which is no loss
+                    stream.next = min([last + 1, *stream.held])
+                else:
+                    self._skip(stream, min([last + 1, *stream.held]))
+
+    def release(self) -> list[Envelope]:
+        """What has become deliverable, with each `Progress` after all that it vouches for."""
+        free: list[Envelope] = []
+        for vouching in (False, True):
+            for (sender, _), stream in self._behind.items():
+                while envelope := stream.held.get(stream.next):
+                    if envelope.after and not (vouching and self._has_all(sender, envelope.after)):
+                        break
+                    del stream.held[stream.next]
+                    stream.next, stream.stuck_since = stream.next + 1, None
+                    if not (envelope.after and self._lost_some(sender, envelope.after)):
+                        free.append(envelope)
+        self._behind = {name: stream for name, stream in self._behind.items() if stream.next <= stream.tip}
+        return free
+
+    def wanted(self, wall: float) -> dict[str, dict[str, tuple[int, ...]]]:
+        """What to ask each sender for now. What has been asked for too long is given up."""
+        requests: dict[str, dict[str, tuple[int, ...]]] = {}
+        for (sender, key), stream in self._behind.items():
+            if stream.next in stream.held:
+                stream.stuck_since = None  # it waits for another key, which has its own patience
+            elif stream.stuck_since is None:
+                stream.stuck_since = wall
+            elif wall - stream.stuck_since > GIVE_UP_S:
+                self._skip(stream, min(stream.held, default=stream.tip + 1))
+                continue
+            if wall - stream.asked_at >= RETRY_S:
+                first = stream.tip if stream.latest_only else stream.next
+                missing = (n for n in range(first, stream.tip + 1) if n not in stream.held)
+                if numbers := tuple(islice(missing, _MAX_ASKED)):
+                    stream.asked_at = wall
+                    requests.setdefault(sender, {})[key] = numbers
+        return requests
+
+    def _skip(self, stream: _Stream, to: int) -> None:
+        if to > stream.next:
+            self.lost += to - stream.next
+            stream.next, stream.lost_through = to, to - 1
+
+    def _stream(self, name: tuple[str, str], delivery: Delivery) -> _Stream:
+        if (stream := self._streams.get(name)) is None:
+            stream = self._streams[name] = _Stream(latest_only=delivery is Delivery.LATEST)
+            if len(self._streams) > _MAX_STREAMS:
+                self._behind.pop(oldest := next(iter(self._streams)), None)
+                del self._streams[oldest]
+        return stream
+
+    def _note(self, sender: str, tips: Mapping[str, int]) -> None:
+        for key, tip in tips.items():
+            if key.startswith(self._prefixes):
+                name = (sender, key)
+                stream = self._streams.get(name) or self._stream(
+                    name, BY_NAME[key.partition("/")[0]].delivery
+                )
+                if tip > stream.tip:
+                    stream.tip, self._behind[name] = tip, stream
+
+    def _has_all(self, sender: str, after: Mapping[str, int]) -> bool:
+        return all(not (s := self._streams.get((sender, key))) or s.next > tip for key, tip in after.items())
+
+    def _lost_some(self, sender: str, after: Mapping[str, int]) -> bool:
+        lost = False
+        for key, tip in after.items():
+            if (stream := self._streams.get((sender, key))) and stream.lost_through:
+                lost = True
+                if tip >= stream.lost_through:
+                    stream.lost_through = 0
+        return lost

@@ -1,0 +1,80 @@
+"""What carries a process's envelopes to and from the broker, and the one that does it with ZeroMQ."""
+
+import os
+import time
+from typing import Protocol
+
+import zmq
+
+from bus import wire
+from bus.address import Address
+from bus.sockets import Context, open_socket, waiting
+from bus.wire import Envelope
+
+
+class Transport(Protocol):
+    pid: int
+    brokers: int
+    """How many brokers have started to listen to it."""
+    welcomed: bool
+    """A broker has all its subscriptions, and has sent it the retained messages."""
+    rejected: int
+
+    def open(self, peer: str, prefixes: tuple[str, ...]) -> None: ...
+
+    def wall(self) -> float:
+        """A monotonic clock that every process on the bus shares."""
+
+    def send(self, envelope: Envelope) -> None: ...
+
+    def receive(self, timeout_s: float) -> list[Envelope]: ...
+
+    def close(self) -> None: ...
+
+
+class Zmq:
+    def __init__(self, address: Address) -> None:
+        self.pid = os.getpid()
+        self.brokers = self.rejected = 0
+        self.welcomed = False
+        self._address = address
+        self._mailbox = b""
+        self._context: Context = zmq.Context()
+        self._out = open_socket(self._context, zmq.XPUB)  # unlike PUB, it shows when the broker listens
+        self._out.xpub_verbose = True
+        self._in = open_socket(self._context, zmq.SUB)
+        self._poller = zmq.Poller()
+        self._poller.register(self._in, zmq.POLLIN)
+        self._poller.register(self._out, zmq.POLLIN)
+
+    def open(self, peer: str, prefixes: tuple[str, ...]) -> None:
+        self._mailbox = wire.mailbox(peer)
+        self._out.connect(self._address.inlet)
+        self._in.connect(self._address.outlet)
+        for prefix in prefixes:
+            self._in.subscribe(prefix)
+            self._in.subscribe(wire.KEPT + prefix.encode())
+        self._in.subscribe(self._mailbox)  # last, so that the welcome there vouches for the rest
+
+    def wall(self) -> float:
+        return time.monotonic()
+
+    def send(self, envelope: Envelope) -> None:
+        self._out.send_multipart(wire.encode(envelope))
+
+    def receive(self, timeout_s: float) -> list[Envelope]:
+        self._poller.poll(max(round(timeout_s * 1000), 0))
+        self.brokers += sum(frames[0].startswith(b"\x01") for frames in waiting(self._out))
+        envelopes = []
+        for frames in waiting(self._in):
+            if frames[0] == self._mailbox:
+                self.welcomed = True
+                continue
+            try:
+                envelopes.append(wire.decode(frames))
+            except wire.Malformed:
+                self.rejected += 1
+        return envelopes
+
+    def close(self) -> None:
+        self._context.destroy()

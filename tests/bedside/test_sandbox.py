@@ -1,0 +1,91 @@
+"""What must hold when the monitor's own parts fail, in virtual time."""
+
+import pytest
+from msgspec.structs import replace
+
+from bedside import monitor, registry
+from bedside.plan import Plan
+from bus.conditions import Kind
+from bus.faults import KINDS, Fault
+from bus.messages import Alarm, Beat, Status
+from bus.topics import LOGGED
+from simulator.patient.script import State
+from tests.cases import Log, script
+
+WELL = script(fs=250)
+ARREST = script(State(), (12, State(rhythm="asystole")), (24, State()), fs=250)  # the last beat is at 11.65 s
+BUS_FAULTS = [name for name, kind in KINDS.items() if kind.where == "bus"]
+
+
+def suffer(patient, duration_s, *faults, seed=0):
+    plan = Plan(patients=(patient,), duration_s=duration_s)
+    playbacks = plan.open()
+    return Log(monitor.messages(replace(plan.run(playbacks), faults=faults, seed=seed), playbacks))
+
+
+def physiological(log):
+    return [(a.condition, a.state) for a in log.of(Alarm) if a.kind is Kind.PHYSIOLOGICAL]
+
+
+@pytest.mark.parametrize("kind", ["kill", "freeze"])
+@pytest.mark.parametrize("target", registry.PROCESSES)
+def test_a_process_that_fails_is_announced_and_replaced_and_no_beat_is_lost(kind, target):
+    log = suffer(WELL, 24, Fault(at=12, kind=kind, target=target))
+    assert 12 <= log.first("service_down").t_emit <= 15
+    assert log.states("service_down") == ["raised", "cleared"]
+    assert [s.state for s in log.of(Status) if s.service == target] == ["up", "down", "up"]
+    assert physiological(log) == []
+    assert log.beat_times() == pytest.approx(suffer(WELL, 24).beat_times(), abs=0.01)
+    assert max(beat.t_emit - beat.t for beat in log.of(Beat)) < 10
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        *(
+            Fault(at=12.65, kind="kill", target=target)
+            for target in ("rpeak", "alarms", "replayer", "broker")
+        ),
+        *(
+            Fault(at=12.65, kind="drop", target=target, probability=0.05)
+            for target in ("rpeak", "alarms", "broker")
+        ),
+    ],
+    ids=lambda fault: f"{fault.kind} {fault.target}",
+)
+def test_an_arrest_just_before_a_fault_is_announced_as_soon_as_without_it(fault):
+    assert suffer(ARREST, 18, fault).timing("asystole").elapsed_s < 5
+
+
+@pytest.mark.parametrize("at", [15.8, 18, 24.2, 27], ids=["raising", "active", "clearing", "latched"])
+def test_an_alarm_is_logged_once_across_a_restart_of_the_manager(at):
+    log = suffer(ARREST, 32, Fault(at=at, kind="kill", target="alarms"))
+    assert physiological(log) == physiological(suffer(ARREST, 32))
+
+
+def test_an_alarm_survives_the_loss_of_the_manager_and_the_broker_together():
+    log = suffer(ARREST, 32, *(Fault(at=18, kind="kill", target=target) for target in ("alarms", "broker")))
+    assert log.states("asystole") == ["raised", "cleared", "latched"]
+
+
+@pytest.mark.parametrize("kind", BUS_FAULTS)
+def test_no_bus_fault_loses_or_invents_an_alarm(kind):
+    log = suffer(ARREST, 32, Fault(at=10, kind=kind, target="broker", probability=0.3, rate=100))
+    assert log.states("asystole") == ["raised", "cleared", "latched"]
+    assert {condition for condition, _ in physiological(log)} <= {"asystole", "pause"}
+
+
+def test_a_crash_loop_backs_off_and_stays_alarmed():
+    log = suffer(WELL, 36, Fault(at=6, kind="crash_loop", target="rpeak", duration=20))
+    deaths = [status.t for status in log.of(Status) if status.state == "down"]
+    assert deaths[-1] - deaths[-2] > 4 * (deaths[1] - deaths[0])
+    assert log.states("service_down") == ["raised", "cleared"]
+    assert (log.first("service_down", "cleared").t > 26, physiological(log)) == (True, [])
+
+
+def test_the_same_seed_gives_the_same_log_and_another_seed_another():
+    def logged(seed):
+        fault = Fault(at=2, kind="drop", target="broker", probability=0.5)
+        return [message for message in suffer(WELL, 10, fault, seed=seed) if isinstance(message, LOGGED)]
+
+    assert logged(1) == logged(1) != logged(2)
