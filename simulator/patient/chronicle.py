@@ -11,7 +11,6 @@ from bus.truth import Truth
 from simulator.patient.conduction import NOTICE_S
 from simulator.patient.events import Events, Heartbeat, PWave, Spike
 from simulator.patient.paced import PacedHeart
-from simulator.patient.rhythms import RHYTHMS
 from simulator.patient.script import Script
 from simulator.patient.stage import Stage, stages
 
@@ -86,7 +85,7 @@ class Chronicle:
             t_emit=stage.at,
             rhythm=state.rhythm,
             rate=stage.rate,
-            shows=RHYTHMS[state.rhythm].shows + self._failures,
+            shows=stage.shows + self._failures,
             regular=stage.regular,
         )
         self._truths.append(self._truth)

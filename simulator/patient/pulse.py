@@ -41,7 +41,7 @@ def _answer(role: Role) -> Array:
     filled = 1 - np.exp(-((t / 0.11) ** 2))
     if role is Role.PLETH:
         return np.asarray(0.8 * wave(0.15, 3.5) + 0.2 * wave(0.42, 22) + 0.35 * filled * np.exp(-t / 0.4))
-    answer = 0.75 * wave(0.11, 3) + 0.13 * wave(0.4, 45) + filled * np.exp(-t / 1.5) * (1 - t / _MEMORY_S)
+    answer = 0.75 * wave(0.13, 3) + 0.14 * wave(0.42, 45) + filled * np.exp(-t / 2.2) * (1 - t / _MEMORY_S)
     return np.asarray(answer / answer.sum() * _FS * _NORMAL_CYCLE_S)
 
 

@@ -18,6 +18,7 @@ from simulator.patient.script import Brain, Breathing, Script, State
 _TRIAL_S = 120.0  # long enough to know the mean rate of fibrillating atria to about 2%
 _SETTLING_S = 3.0
 _REGULAR = 0.1  # no interval is further than this share from the mean
+_TACHYCARDIA = 100.0  # a slower ventricular rhythm is an accelerated escape
 _PULSELESS = 0.25  # of the normal flow of blood
 # The flow of blood against the rate: a slow heart cannot make it up by stroke, and a fast one cannot fill.
 _FLOW = ((0, 30, 60, 80, 150, 200, 300), (0, 0.6, 0.92, 1, 1, 0.7, 0.3))
@@ -37,6 +38,13 @@ class Stage(Struct, frozen=True):
     """When the present pattern of apneas began."""
     pulseless_from: float
     """Infinite while there is a pulse."""
+
+    @property
+    def shows(self) -> tuple[str, ...]:
+        """The rhythm's conditions, less any that this state has taken away."""
+        backed_up = self.state.escape_rate or pacemaker.mode_of(self.state) != "off"
+        absent = {"vtach": self.rate <= _TACHYCARDIA, "pause": backed_up}
+        return tuple(name for name in RHYTHMS[self.state.rhythm].shows if not absent.get(name))
 
     def breaths_by(self, t: float) -> float:
         return self.breaths + (t - self.at) * self.state.breathing.rate / 60
