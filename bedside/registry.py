@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from bus.service import Service
 
-SERVICES = ("rpeak", "apnea", "alarms")
+SERVICES = ("rpeak", "pacer", "pwave", "apnea", "bci", "alarms")
 """Each comes after those that it reads from."""
 
 PROCESSES = ("broker", "replayer", *SERVICES)

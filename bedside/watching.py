@@ -4,12 +4,14 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
-from bedside import console, monitor, summary
+from bedside import console, monitor, registry, summary
 from bedside.control.supervisor import CannotStart
 from bedside.eventlog import EventLog
 from bedside.live import process, session
 from bedside.plan import Plan
-from bus.messages import Message
+from bus.host import Host
+from bus.messages import Message, Run
+from bus.settings import Settings
 from simulator.playback import Playback
 
 Mode = Literal["virtual", "headless", "screen"]
@@ -18,6 +20,7 @@ Mode = Literal["virtual", "headless", "screen"]
 def watch(plan: Plan, mode: Mode, events: Path | None, other_inputs: Sequence[Path] = ()) -> bool:
     """False if an alarm missed its time limit, or the monitor could not start."""
     playbacks = open_with_notes(plan)
+    check_models(plan.run(playbacks))
     if mode == "screen":
         process.need_terminal("Add --headless to print the alarms instead.")
     inputs = [*other_inputs, *(file for playback in playbacks for file in playback.source.files)]
@@ -50,6 +53,16 @@ def watch(plan: Plan, mode: Mode, events: Path | None, other_inputs: Sequence[Pa
         if log:
             log.close()
     return not totals.misses
+
+
+def check_models(run: Run) -> None:
+    """Make here the cores that were given a model, so that a bad one is refused before any process starts."""
+    defaults = Settings()
+    for name in registry.SERVICES:
+        if getattr(getattr(run.settings, name), "model", None) != getattr(
+            getattr(defaults, name), "model", None
+        ):
+            Host(registry.load(name), run)
 
 
 def open_with_notes(plan: Plan) -> list[Playback]:

@@ -209,6 +209,72 @@ class Breathing(Message, frozen=True, kw_only=True):
     """How much readable signal has gone by without a breath."""
 
 
+class Pace(Message, frozen=True, kw_only=True):
+    """`t` is a pacemaker's spike."""
+
+
+class PacerFinding(Message, frozen=True, kw_only=True):
+    """`t` is the spike concerned."""
+
+    finding: Literal["normal", "non_sense", "non_capture"]
+
+
+Millivolts = Annotated[float, Meta(ge=-1e4, le=1e4)]
+
+
+class PWave(Message, frozen=True, kw_only=True):
+    """A P wave recovered from the T wave that it lay on, in the first ECG lead. `t` is its peak."""
+
+    t_start: Seconds
+    fs: Annotated[float, Meta(gt=0, le=1e5)]
+    samples: tuple[Millivolts, ...]
+    fused_start: Seconds
+    fused: tuple[Millivolts, ...]
+    """The T and P waves as they were recorded, at the same rate."""
+
+
+class Apnea(Message, frozen=True, kw_only=True):
+    """For the 30 s that end at `t`."""
+
+    probability: Fraction | None
+    """None on dropout."""
+
+
+class BciDecision(Message, frozen=True, kw_only=True):
+    """`t` is the cue."""
+
+    decision: str
+
+
+class BciOutput(Message, frozen=True, kw_only=True):
+    """The decoder's running output."""
+
+    classes: tuple[str, str]
+    probability: Fraction
+    """Of the first class."""
+
+
+class Claim(Message, frozen=True, kw_only=True):
+    """A service finds that an alarm condition holds, since `t`, or no longer does.
+
+    Sent at each change and at least every `valid_s` while it holds, so one from a dead service lapses.
+    """
+
+    condition: Literal["pacer_non_capture", "pacer_non_sense", "pacer_not_pacing", "apnea", "bci_call"]
+    holds: bool
+    detail: str = ""
+    """Its grounds. Claims on different grounds stand apart, and either raises the alarm."""
+    valid_s: Annotated[float, Meta(gt=0, le=120)] = 2.5
+
+
+class Analyzer(Message, frozen=True, kw_only=True):
+    """What a service can do for a bed just now. Sent at the start, at each change, and every 5 s."""
+
+    service: str
+    state: Literal["idle", "learning", "ready", "unable"]
+    detail: str = ""
+
+
 # Alarms
 
 

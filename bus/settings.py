@@ -52,6 +52,29 @@ class RpeakSettings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
     method: Literal["what", "hwat", "wat", "hat"] = "what"
 
 
+class PacerSettings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    classifier: Literal["hybrid", "threshold", "knn"] = "hybrid"
+
+
+class PwaveSettings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    method: Literal["map", "subtraction"] = "map"
+
+
+class ApneaSettings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    model: str = "default"
+    """`default`, `zleepnet`, or the path of a model that `bedside train apnea` made."""
+
+
+class BciSettings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    model: str = ""
+    """The path of a decoder that `bedside train bci` made, or `demo` for the simulated patient's."""
+    call_s: Annotated[float, Meta(ge=2, le=30)] = 6
+
+
 class Settings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     alarms: AlarmSettings = AlarmSettings()
     rpeak: RpeakSettings = RpeakSettings()
+    pacer: PacerSettings = PacerSettings()
+    pwave: PwaveSettings = PwaveSettings()
+    apnea: ApneaSettings = ApneaSettings()
+    bci: BciSettings = BciSettings()

@@ -59,7 +59,7 @@ Signals = Annotated[
         "--signal",
         metavar="CHANNEL=ROLE[:UNIT]",
         help="A channel's role, where the file leaves it open: ecg, pleth, abp, resp, spo2, pulse, eeg "
-        "or ignore. CHANNEL is a name or a column number, as in 2=ecg:uV. Repeatable.",
+        "or ignore. CHANNEL is a name or a column number, as in 2=ecg:uV or 1=time:ms. Repeatable.",
     ),
 ]
 Rate = Annotated[

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from bedside.cli import bci
 from bedside.cli import options as o
 from bus.errors import BadInput
 
@@ -37,3 +38,6 @@ def _add(name: str, about: str) -> None:
 # Each is a module of `bedside.training` with `train(data, out, seed)`.
 _add("labels", "The beat labeller, from mitdb.")
 _add("vfib", "The fibrillation detector, from vfdb, cudb and other databases.")
+_add("pacer", "The pacer analyzer's classifiers, from simulated patients. Needs no data.")
+_add("apnea", "The apnea models, from nights of SpO2.")
+app.command("bci")(bci.train)

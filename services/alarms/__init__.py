@@ -9,15 +9,15 @@ from bus.service import Service
 from services.alarms.core import BedAlarms
 from services.alarms.ward import Ward
 
-_AFTER = ("replayer", "rpeak", "apnea")
+_AFTER = ("replayer", "rpeak", "pacer", "apnea", "bci")
 _SAMPLES: tuple[type[m.Message], ...] = (m.Spo2, m.PulseRate, m.Pleth, m.Abp, m.Resp, m.Eeg)
-_FINDINGS: tuple[type[m.Message], ...] = (m.Beat, m.EcgStatus, m.Rhythm, m.Pulse, m.Breathing)
+_FINDINGS: tuple[type[m.Message], ...] = (m.Beat, m.EcgStatus, m.Rhythm, m.Pulse, m.Breathing, m.Claim)
 
 SERVICE = Service(
     "alarms",
     reads=(*_SAMPLES, *_FINDINGS, m.Command, m.Board),
     after=_AFTER,
     make_core=BedAlarms,
-    make_ward=lambda run, joined_s: Ward(_AFTER, run, joined_s),
+    make_ward=lambda run, joined_s: Ward((*_AFTER, "pwave"), run, joined_s),
     outlasts=True,
 )

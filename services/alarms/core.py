@@ -4,10 +4,11 @@ import math
 from collections import deque
 from collections.abc import Sequence
 
-from bus.messages import Board, Breathing, Command, Message, Outage, Pulse, Samples, Vitals
+from bus.messages import Board, Breathing, Claim, Command, Message, Outage, Pulse, Samples, Vitals
 from bus.service import Setup
 from bus.signals import Role
 from services.alarms.annunciator import Annunciator, Cause
+from services.alarms.claims import Claims
 from services.alarms.heart import STALE_S, Heart
 from services.alarms.oximetry import Oximetry
 from services.alarms.pulses import PulseTrain
@@ -32,6 +33,7 @@ class BedAlarms:
         }
         has_ecg = setup.bed.signal(Role.ECG) is not None
         self._heart = Heart(limits, setup.start_s, list(self._trains.values())) if has_ecg else None
+        self._claims = Claims()
         self._breathing: Breathing | None = None
         self._no_samples_from: float | None = None
         self._board_due = True
@@ -86,6 +88,8 @@ class BedAlarms:
         elif isinstance(message, Pulse):
             if train := self._trains.get(message.role):
                 train.hear(message)
+        elif isinstance(message, Claim):
+            self._claims.hear(message)
         elif isinstance(message, Breathing):
             self._breathing = message
         elif self._heart:
@@ -96,6 +100,7 @@ class BedAlarms:
         for reading in self._readings.values():
             reading.advance(now)
         holding = self._heart.holding(now, active) if self._heart else {}
+        holding |= self._claims.holding(now)
         if self._oximetry:
             holding |= self._oximetry.holding(now, active)
         if lost := self._signal_lost(now):

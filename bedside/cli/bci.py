@@ -1,0 +1,2 @@
+def train() -> None:
+    """A person's decoder, from their earlier recordings."""

@@ -1,0 +1,3 @@
+from bus.service import Service
+
+SERVICE = Service("pwave", reads=(), after=("replayer", "rpeak"), make_core=lambda setup: None)
