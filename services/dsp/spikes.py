@@ -63,7 +63,7 @@ class SpikeFinder:
         centre = self.sight
         size = windows[:, centre] - (windows[:, centre - self._half] + windows[:, centre + self._half]) / 2
         steps = windows[:, centre - 2 * edge : centre + 2 * edge + 1]
-        lags = {1, edge, 2 * edge}
+        lags = {1, 2, edge, 2 * edge}
         jump = np.max([np.abs(steps[:, lag:] - steps[:, :-lag]).max(axis=1) for lag in lags], axis=0)
         steep = ((np.abs(size) >= HUGE_NARROW * swing) | (jump >= SHEER * swing)).nonzero()[0]
         if not steep.size:
