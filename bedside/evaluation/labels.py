@@ -1,7 +1,7 @@
 """Beat labels against the reference, after ANSI/AAMI EC57: beats are paired as in `qrs`, then compared.
 
 A missed beat counts against Se, and a false one with the label against +P. Calling a fusion or unclassifiable
-beat V is neither right nor wrong, as is calling an unclassifiable one S. Calling a paced beat V or S is wrong.
+beat V is neither right nor wrong, as is calling an unclassifiable one S. A paced beat called V or S is wrong.
 """
 
 import math
@@ -85,8 +85,9 @@ def evaluate(paths: Sequence[Path], settings: Settings, *, jobs: int | None = No
     notes = []
     if seen := sum(record.name.partition("e")[0] in FITTED_ON for record in found):  # 118e06 is made from 118
         notes.append(
-            f"{seen} of these {len(found)} records are named as patients of mitdb, on whom the shipped model was "
-            "fitted, so their figures flatter it. `bedside train labels` gives those for patients left out."
+            f"{seen} of these {len(found)} records are named as patients of mitdb, on whom the shipped "
+            "model was fitted, so their figures flatter it. `bedside train labels` gives the figures for "
+            "patients left out of the fit."
         )
     if not any(counts for _, counts in scores):
         notes.append(f"No beat comes after {LEARNING_S:g} s, where scoring starts.")

@@ -1,4 +1,4 @@
-"""`bedside train labels`: fit the beat labeller's network, and score it on patients that it was not fitted on."""
+"""`bedside train labels`: fit the beat labeller's network, and score it on patients left out of the fit."""
 
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
@@ -63,9 +63,8 @@ def out_of_fold(data: Path | None, lessons: Sequence[Lesson], seed: int) -> list
             path = Path(folder, f"{fold}.onnx")
             path.write_bytes(fit([lessons[k] for k in np.flatnonzero(folds != fold)], seed))
             for lesson in (lessons[k] for k in np.flatnonzero(folds == fold) if lessons[k].source == "mitdb"):
-                beats = Namer().label(
-                    lesson.beats, votes.poll(votes.load(path), lesson.features), lesson.context
-                )
+                polled = votes.poll(votes.load(path), lesson.features)
+                beats = Namer().label(lesson.beats, polled, lesson.context)
                 reference = Reference.read(files.database(data, "mitdb") / lesson.record, "atr")
                 scores.append((lesson.record, scoring.score(reference, beats)))
             done(fold + 1)

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from scipy.signal import resample_poly
 
 from bedside.evaluation.qrs import pairs
 from bedside.evaluation.reference import Reference, Times, inside
@@ -86,7 +87,8 @@ def from_mitdb(record: Path, noises: list[Block], rng: np.random.Generator) -> I
         yield from lesson("one lead", record.name, alone, targets[part])
     size = min(round(EXCERPT_S * fs), ecg.shape[1])
     first = int(rng.integers(ecg.shape[1] - size + 1))
-    found = cut(_spoiled(ecg[:, first : first + size], fs, noises, rng), fs)
+    spoiled, thinning = _spoiled(ecg[:, first : first + size], fs, noises, rng), int(rng.choice([1, 3]))
+    found = cut(resample_poly(spoiled, 1, thinning, axis=1), fs / thinning)
     targets = _by_beat(found, times - first / fs, symbols)
     targets[inside(_times(found) + first / fs, reference.fibrillation())] = UNKNOWN
     yield from lesson("noise", record.name, found, targets)

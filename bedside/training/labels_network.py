@@ -1,6 +1,7 @@
 """The beat labeller's network: fitted with torch, and written as ONNX."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 import torch
@@ -9,7 +10,7 @@ from torch import nn
 
 from bedside.training.labels_lessons import NOT_VENTRICULAR, UNKNOWN, Lesson
 from services.rpeak.labels.features import FEATURES
-from services.rpeak.labels.votes import ARTEFACT, KINDS, SUPRAVENTRICULAR, UNHEARD, VENTRICULAR
+from services.rpeak.labels.votes import ARTEFACT, KINDS, SUPRAVENTRICULAR, UNHEARD
 
 HIDDEN = (64, 32)
 STEPS, BATCH = 2000, 256
@@ -26,9 +27,8 @@ def fit(lessons: Sequence[Lesson], seed: int) -> bytes:
     targets = torch.from_numpy(np.concatenate([lesson.targets for lesson in lessons]))
     allowed = torch.eye(UNKNOWN, KINDS)
     allowed[NOT_VENTRICULAR, [SUPRAVENTRICULAR, ARTEFACT]] = 1
-    assert not allowed[NOT_VENTRICULAR, VENTRICULAR]
     sizes = (FEATURES, *HIDDEN, KINDS + 1)
-    layers = [nn.Linear(*pair) for pair in zip(sizes, sizes[1:], strict=False)]
+    layers = [nn.Linear(*pair) for pair in pairwise(sizes)]
     network = nn.Sequential(*(part for layer in layers for part in (layer, nn.ReLU())))[:-1]
     optimizer = torch.optim.AdamW(network.parameters(), weight_decay=0.1)
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimizer, 0.01, total_steps=STEPS)

@@ -18,7 +18,7 @@ TRUSTED_S = 3.0  # of credit: more than a burst of noise earns
 LOYALTY = 1.25  # how much better another family must be to become the usual one
 EARLY = 0.88  # of the expected R-R interval
 FAST_S = 0.6  # 100 a minute
-RACING_S = 0.43  # 140 a minute
+RACING_S = 0.39  # 154 a minute: faster than most sinus tachycardias, and than flutter at 2:1
 LONGEST_S = 3.0  # a longer interval says no more
 # By `waves.width_s`, a normal QRS is 45 to 80 ms wide, and a blocked or paced one 90 to 130.
 NARROW_S, BROAD_S, WIDE_S = 0.07, 0.11, 0.135

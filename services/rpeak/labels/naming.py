@@ -16,6 +16,7 @@ from services.rpeak.labels.templates import ALIKE
 Label = Literal["N", "S", "V", "P", "Q"]
 
 TAUGHT = 2  # beats that the usual template needs before anything is compared with it
+V_ODDS = 0.5  # as a log: a missed V beat costs more than a false one
 RUN_ODDS = 2.0  # as a log: how much likelier a fast, unusual beat is to be V when the one before was
 PREMATURE = 0.14  # as a log ratio of intervals: 13% early, more than breathing does to a steady rhythm
 SPREAD = 6.0  # an early beat must also be this many times the rhythm's own scatter early
@@ -32,16 +33,19 @@ class Namer:
 
     def label(self, beats: Sequence[Beat], scores: Floats, contexts: Floats) -> list[Beat]:
         return [
-            replace(beat, label=self._name(score, Context(*context)))
+            replace(beat, label=self._name(score, Context(*context), paced=beat.label == "P"))
             for beat, score, context in zip(beats, scores.tolist(), contexts.tolist(), strict=True)
         ]
 
-    def _name(self, scores: Sequence[float], context: Context) -> Label:
+    def _name(self, scores: Sequence[float], context: Context, paced: bool) -> Label:
         above, ventricular, artefact = scores
+        ventricular += V_ODDS
         if self._previous == "V" and context.rr_s < FAST_S and context.like_usual < ALIKE:
             ventricular += math.inf if context.repeats and context.suspect else RUN_ODDS
         label: Label
-        if context.racing_untaught:
+        if paced:
+            label = "P"
+        elif context.racing_untaught:
             label = "V"
         elif context.taught < TAUGHT or artefact > max(above, ventricular):
             label = "Q"

@@ -16,12 +16,12 @@ UNHEARD = -1e3  # the trust in a flat lead
 
 
 def load(path: Path = MODEL) -> model.Model:
-    """For each lead's features: a score for each kind, and the log of the trust in them."""
+    """From a lead's features: a score for each kind, then the log of the trust in them."""
     return model.load(path, (FEATURES,), (KINDS + 1,), "Rebuild it with `bedside train labels`.")
 
 
 def poll(network: model.Model, features: Floats) -> Floats:
-    """Each beat's score for each kind, from (beats, leads, `FEATURES`). One that no lead shows is an artefact."""
+    """(beats, leads, `FEATURES`) in; (beats, `KINDS`) out. A beat that no lead shows is an artefact."""
     beats, leads, _ = features.shape
     rows = np.zeros((-(-beats * leads // ROWS) * ROWS, FEATURES), np.float32)
     rows[: beats * leads] = features.reshape(-1, FEATURES)
@@ -30,8 +30,7 @@ def poll(network: model.Model, features: Floats) -> Floats:
     heard = features.any(axis=-1)
     trust = np.where(heard, votes[..., KINDS], UNHEARD)
     weights = np.exp(trust - trust.max(axis=1, keepdims=True))
-    scores: Floats = (votes[..., :KINDS] * weights[..., None]).sum(axis=1) / weights.sum(
-        axis=1, keepdims=True
-    )
+    weights /= weights.sum(axis=1, keepdims=True)
+    scores: Floats = (votes[..., :KINDS] * weights[..., None]).sum(axis=1)
     scores[~heard.any(axis=1), ARTEFACT] = np.inf
     return scores

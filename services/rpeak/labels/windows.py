@@ -1,6 +1,7 @@
 """The ECG around each beat, as soon as there is enough of it."""
 
 import math
+from bisect import bisect_left
 from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -16,13 +17,16 @@ from services.rpeak.leads import FS, Conditioner
 
 WAIT_S = 0.25  # the longest that a label may hold a beat back
 BEFORE = round(0.296 * FS)  # reaches the P wave
-AFTER = round(0.224 * FS)  # reaches the start of the T wave
+SEEN = round(0.172 * FS)  # after the R peak: what is left of `WAIT_S` once pacing spikes are taken out
+AFTER = round(0.224 * FS)  # the window goes on level to here, which gives it room to slide
+PACED_S = 0.15  # a paced QRS peaks this soon after its spike; one conducted from a paced atrium, later
+STANDS_OUT = 8.0  # a spike is this many times its lead's usual step between samples; noise is not
 KEEP = round(6 * FS)  # a beat that is found by searching back is this old at most
 
 
 class Cut(NamedTuple):
     beats: list[Beat]
-    """Each with the `t_emit` that its window needs."""
+    """Each with the `t_emit` that its window needs, and labelled P if it is paced and otherwise Q."""
     windows: Floats
     """(beats, leads, time) in mV at `FS`, from `BEFORE` the R peak to `AFTER` it."""
 
@@ -33,16 +37,18 @@ class Cutter:
         self._conditioner = Conditioner(signal)
         self._ecg = History((len(signal.channels),), KEEP + BEFORE)
         self._unread: list[Ecg] = []
-        self._origin: int | None = None
+        self._origin = 0
+        self._started = False
         self._waiting: deque[tuple[Beat, int, int]] = deque()
+        self._spikes: list[tuple[float, int, float]] = []  # the time, lead and size in mV of each
         self._said_s = 0.0
 
     def push(self, inputs: Sequence[Message], until: float) -> Cut | None:
         for message in inputs:
             if isinstance(message, Ecg) and message.data.size:
                 self._unread.append(message)
-                if self._origin is None:
-                    self._origin = message.index
+                if not self._started:
+                    self._origin, self._started = message.index, True
         self._waiting.extend(self._plan(message) for message in inputs if isinstance(message, Beat))
         due = []
         while self._waiting and self._waiting[0][0].t_emit <= until + 1e-9:
@@ -59,15 +65,20 @@ class Cutter:
 
     def _read(self) -> None:
         if self._unread:
-            self._ecg.push(self._conditioner.push(np.hstack([block.data for block in self._unread])).samples)
+            leads = self._conditioner.push(np.hstack([block.data for block in self._unread]))
+            self._ecg.push(leads.samples)
+            del self._spikes[: bisect_left(self._spikes, (self._unread[0].t - KEEP / FS - PACED_S,))]
+            self._spikes += sorted(
+                ((self._origin + s.at) / self._fs, s.lead, abs(s.size_mv)) for s in leads.spikes
+            )
             self._unread.clear()
 
     def _plan(self, beat: Beat) -> tuple[Beat, int, int]:
-        """The beat with its new `t_emit`, its R peak, and the last sample of its window that comes in time."""
-        origin = self._origin or 0
+        """The beat with its new `t_emit`, its R peak, and the last sample that comes in time for it."""
+        origin = self._origin
         peak = round((beat.t - origin / self._fs) * FS)
         allowed = math.floor((beat.t + WAIT_S) * self._fs - 1e-6) - origin
-        last = peak + AFTER
+        last = peak + SEEN
         while last > peak and self._conditioner.needs(last) > allowed:
             last -= 1
         self._said_s = max(self._said_s, beat.t_emit, (origin + self._conditioner.needs(last)) / self._fs)
@@ -77,11 +88,20 @@ class Cutter:
         if not due:
             return None
         beats, peaks, lasts = zip(*due, strict=True)
-        oldest = [(beat.t_emit - (self._origin or 0) / self._fs) * FS - KEEP for beat in beats]
+        oldest = [(beat.t_emit - self._origin / self._fs) * FS - KEEP for beat in beats]
         at = np.array(peaks)[:, None] + _OFFSETS
         at = np.maximum(np.minimum(at, np.array(lasts)[:, None]), np.maximum(oldest, 0).astype(int)[:, None])
-        windows = self._ecg.around(np.minimum(at, self._ecg.end - 1).ravel(), _HERE)
-        return Cut(list(beats), np.ascontiguousarray(windows.reshape(-1, *at.shape).transpose(1, 0, 2)))
+        rows = self._ecg.around(np.minimum(at, self._ecg.end - 1).ravel(), _HERE)
+        windows = np.ascontiguousarray(rows.reshape(-1, *at.shape).transpose(1, 0, 2))
+        paced = map(self._paced, beats, windows)
+        return Cut([replace(beat, label="P" if next(paced) else "Q") for beat in beats], windows)
+
+    def _paced(self, beat: Beat, window: Floats) -> bool:
+        first, stop = (bisect_left(self._spikes, (t,)) for t in (beat.t - PACED_S, beat.t))
+        return any(
+            size_mv > STANDS_OUT * np.median(np.abs(np.diff(window[lead, :BEFORE])))
+            for _, lead, size_mv in self._spikes[first:stop]
+        )
 
 
 _OFFSETS = np.arange(-BEFORE, AFTER + 1)
