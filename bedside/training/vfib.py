@@ -13,12 +13,13 @@ from bedside.evaluation.reference import Reference, Span
 from bedside.evaluation.report import Report
 from bedside.training import files, vfib_network, vfib_tapes
 from bedside.training.vfib_synthetic import synthetic
+from bus.settings import Settings
 from services.dsp.model import Model
 from services.rpeak.leads import FS
 from services.rpeak.rhythms import strips
 from services.rpeak.rhythms.ventricular import Ventricles, evidence
 
-FOLDS = 5
+FOLDS = 3
 
 
 def fold_of(patient: str) -> int:
@@ -33,7 +34,10 @@ def held_out(record: Path, network: Model) -> vfib.Score:
     present = [ventricles.judge(found) == "present" for found in evidence(looks).tolist()]
     changes = [cutter.needs(int(at)) / FS for at in np.flatnonzero(np.diff([False, *present, False]))]
     active: list[Span] = list(zip(changes[::2], changes[1::2], strict=True))
-    return vfib.score(record.name, Reference.read(record, "atr"), {"vfib": active}, leads.shape[1] / FS)
+    reference, end = Reference.read(record, "atr"), leads.shape[1] / FS
+    # `vtach` owes nothing to this network, and matters only where there is an episode to catch.
+    alarms = vfib.alarms(record, Settings())[0] if record.parent.name != "mitdb" else {}
+    return vfib.score(record.name, reference, alarms | {"vfib": active}, end)
 
 
 def cross_validated(data: Path | None, tapes: Sequence[vfib_tapes.Tape], seed: int) -> Report:
@@ -54,7 +58,9 @@ def cross_validated(data: Path | None, tapes: Sequence[vfib_tapes.Tape], seed: i
             vfib.table(f"{name}, out of fold", [scores[one] for one in group])
             for name, group in groups.items()
         ],
-        [f"{FOLDS} folds by patient. Only `vfib` catches an episode here; in the monitor `vtach` may too."],
+        [
+            f"{FOLDS} folds by patient. In mitdb, which the beat labeller learned from, `vtach` catches nothing."
+        ],
     )
 
 

@@ -45,7 +45,10 @@ def _strips(tapes: Sequence[Tape], count: int, rng: np.random.Generator) -> Floa
     parts = []
     for tape, share in zip(tapes, rng.multinomial(count, weights / weights.sum()), strict=True):
         slowest = SLOWED if tape.call == BEATS else 1 - STRETCH
-        strides = STRIDE * rng.uniform(slowest, 1 + STRETCH, (share, 1))
+        speeds = (
+            (slowest, 1 + STRETCH) if tape.patient else (1, 1)
+        )  # made tapes keep the rates they were given
+        strides = STRIDE * rng.uniform(*speeds, (share, 1))
         centres = rng.choice(tape.centres, (share, 1)) + rng.integers(-60, 60, (share, 1))
         at = centres + strides * (np.arange(WIDTH) - WIDTH / 2)
         whole = at.astype(np.intp)

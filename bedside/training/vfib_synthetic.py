@@ -22,7 +22,7 @@ def _band(rng: Generator, low_hz: float, high_hz: float, slope: float = 0.0) -> 
     return noise / float(noise.std())
 
 
-def _wandering(rng: Generator, low_hz: float = 2.6, high_hz: float = 9.0) -> Floats:
+def _wandering(rng: Generator, low_hz: float = 2.4, high_hz: float = 9.0) -> Floats:
     """One wave whose rate and size wander: flutter if they hardly do, torsades if it twists."""
     rate = rng.uniform(low_hz, high_hz) * (
         1 + rng.choice([0, 0.05, 0.1, 0.2]) * _band(rng, 0.1, rng.uniform(0.4, 2))
@@ -66,8 +66,8 @@ def _bump(t: Floats, at: float, width: float) -> Floats:
 def _beats(rng: Generator) -> Floats:
     """Sinus or supraventricular beats, the triangular test QRS, or an organised ventricular tachycardia."""
     kind = rng.choice(["natural", "triangle", "wide"], p=[0.4, 0.25, 0.35])
-    rr_s = 60 / (rng.triangular(60, 170, 195) if kind == "wide" else rng.uniform(30, 300))
-    width = rng.uniform(0.12, 0.2) if kind == "wide" else rng.uniform(0.04, 0.13)
+    rr_s = 60 / (rng.triangular(60, 170, 195) if kind == "wide" else rng.uniform(30, 320))
+    width = rng.uniform(0.12, 0.2) if kind == "wide" else rng.uniform(0.04, 0.15)
     q, s, p = rng.uniform(0, 0.25), rng.random() ** 2 * 1.2, rng.choice([0, 0.25]) * rng.random()
     t_size = (
         rng.uniform(-0.7, -0.15) if kind == "wide" else rng.choice([0, 0.4, 0.4, -0.3, 1.2]) * rng.random()
@@ -131,7 +131,7 @@ def _standstill(rng: Generator) -> Floats:
         lambda: 5 * _band(rng, 0.1, rng.uniform(0.3, 1.6)),
         lambda: 10 * np.sin(2 * np.pi * rng.uniform(0.1, 1.8) * T + rng.uniform(0, 7)),
         lambda: 30 * np.abs((rng.uniform(0.1, 0.5) * T + rng.random()) % 1 - 0.5),
-        lambda: np.sin(2 * np.pi * rng.uniform(10, 30) * T),  # mains, folded by a slow recorder
+        lambda: np.sin(2 * np.pi * rng.choice([10, rng.uniform(10, 30)]) * T),  # mains, folded
         lambda: 10 * (T > (at := rng.uniform(1, 4))) * np.exp(-np.abs(T - at) / rng.uniform(0.03, 2)),
         lambda: 20 * _spikes(rng),
         lambda: 5 * _p_waves(rng),

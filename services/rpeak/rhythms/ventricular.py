@@ -18,8 +18,8 @@ class Level(NamedTuple):
 
 SUSPECT = Level(0.6, 2)  # one strip of noise can look like fibrillation by chance
 DISMISS = Level(0.25, 5)  # rides over the waist of a torsade
-CONFIRM = Level(0.8, 10)  # takes about 4 s of fibrillation
-RELEASE = Level(0.35, 12)
+CONFIRM = Level(0.85, 10)  # takes about 4 s of fibrillation
+RELEASE = Level(0.3, 12)
 
 
 def evidence(looks: Floats) -> Floats:
