@@ -35,7 +35,7 @@ def held_out(record: Path, network: Model) -> vfib.Score:
     changes = [cutter.needs(int(at)) / FS for at in np.flatnonzero(np.diff([False, *present, False]))]
     active: list[Span] = list(zip(changes[::2], changes[1::2], strict=True))
     reference, end = Reference.read(record, "atr"), leads.shape[1] / FS
-    # `vtach` owes nothing to this network, and matters only where there is an episode to catch.
+    # `vtach` owes nothing to this network, but its beat labeller has seen mitdb.
     alarms = vfib.alarms(record, Settings())[0] if record.parent.name != "mitdb" else {}
     return vfib.score(record.name, reference, alarms | {"vfib": active}, end)
 
@@ -58,9 +58,7 @@ def cross_validated(data: Path | None, tapes: Sequence[vfib_tapes.Tape], seed: i
             vfib.table(f"{name}, out of fold", [scores[one] for one in group])
             for name, group in groups.items()
         ],
-        [
-            f"{FOLDS} folds by patient. In mitdb, which the beat labeller learned from, `vtach` catches nothing."
-        ],
+        [f"{FOLDS} folds by patient. In mitdb, which the labeller learned from, only `vfib` counts."],
     )
 
 

@@ -1,6 +1,7 @@
 """The fibrillation network: its lessons, its layers and its ONNX form."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 import numpy.typing as npt
@@ -48,7 +49,7 @@ def _strips(tapes: Sequence[Tape], count: int, rng: np.random.Generator) -> Floa
         speeds = (
             (slowest, 1 + STRETCH) if tape.patient else (1, 1)
         )  # made tapes keep the rates they were given
-        strides = STRIDE * rng.uniform(*speeds, (share, 1))
+        strides = STRIDE * rng.uniform(speeds[0], speeds[1], (share, 1))
         centres = rng.choice(tape.centres, (share, 1)) + rng.integers(-60, 60, (share, 1))
         at = centres + strides * (np.arange(WIDTH) - WIDTH / 2)
         whole = at.astype(np.intp)
@@ -91,7 +92,7 @@ def fit(tapes: Sequence[Tape], seed: int, steps: int = STEPS) -> bytes:
     strips, rights = map(torch.from_numpy, lessons(tapes, steps * BATCH // 2, rng))
     layers = [
         (nn.Conv1d(before, after, KERNEL, 2, KERNEL // 2, bias=False), nn.BatchNorm1d(after))
-        for before, after in zip(CHANNELS, CHANNELS[1:], strict=False)
+        for before, after in pairwise(CHANNELS)
     ]
     head = nn.Conv1d(CHANNELS[-1], len(Look), 1)
     body = (module for layer in layers for module in (*layer, nn.ReLU()))

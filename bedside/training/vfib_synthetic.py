@@ -82,7 +82,7 @@ def _beats(rng: Generator) -> Floats:
         else:
             part = width * (0.9 if kind == "wide" else 0.6)
             qrs = _bump(t, 0, part) - q * _bump(t, -width / 3, part) - s * _bump(t, width / 3, part)
-        return qrs + t_size * _bump(t, t_at, t_width) + p * _bump(t, p_at, 0.11)
+        return np.asarray(qrs + t_size * _bump(t, t_at, t_width) + p * _bump(t, p_at, 0.11))
 
     ecg = _train(rng, rr_s, shape, rng.choice([0, 0.03, 0.1 if kind == "wide" else 0.3]))
     if rr_s > 0.38 and rng.random() < 0.3:  # the atria fibrillate or flutter
@@ -105,7 +105,7 @@ def _spikes(rng: Generator) -> Floats:
     second, gap_s = rng.choice([0, 1]), rng.uniform(0.15, 0.25)
 
     def one(t: Floats) -> Floats:
-        return _bump(t, 0, 0.015) - tail * (t > 0) * np.exp(-np.abs(t) / tail_s)
+        return np.asarray(_bump(t, 0, 0.015) - tail * (t > 0) * np.exp(-np.abs(t) / tail_s))
 
     return _train(rng, 60 / rng.uniform(40, 130), lambda t: one(t) + second * one(t - gap_s))
 
@@ -132,7 +132,7 @@ def _standstill(rng: Generator) -> Floats:
         lambda: 10 * np.sin(2 * np.pi * rng.uniform(0.1, 1.8) * T + rng.uniform(0, 7)),
         lambda: 30 * np.abs((rng.uniform(0.1, 0.5) * T + rng.random()) % 1 - 0.5),
         lambda: np.sin(2 * np.pi * rng.choice([10, rng.uniform(10, 30)]) * T),  # mains, folded
-        lambda: 10 * (T > (at := rng.uniform(1, 4))) * np.exp(-np.abs(T - at) / rng.uniform(0.03, 2)),
+        lambda: 10 * ((at := rng.uniform(1, 4)) < T) * np.exp(-np.abs(T - at) / rng.uniform(0.03, 2)),
         lambda: 20 * _spikes(rng),
         lambda: 5 * _p_waves(rng),
         lambda: 5 * _p_waves(rng),

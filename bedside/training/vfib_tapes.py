@@ -133,4 +133,4 @@ def _dominant_hz(lead: npt.NDArray[np.float32], centres: npt.NDArray[np.intp]) -
     strips = lead[centres[:, None] + np.arange(-reach, reach)]
     power = np.abs(np.fft.rfft((strips - strips.mean(axis=1, keepdims=True)) * np.hanning(2 * reach)))
     hz = np.fft.rfftfreq(2 * reach, 1 / FS).astype(np.float64)
-    return hz[np.argmax(power * (hz > 1), axis=1)]
+    return np.asarray(hz[np.argmax(power * (hz > 1), axis=1)])
