@@ -3,6 +3,7 @@
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -57,12 +58,13 @@ def out_of_fold(data: Path | None, lessons: Sequence[Lesson], seed: int) -> list
     """Each record of mitdb, labelled by a network that saw nothing of its patient."""
     patients = [SAME_PATIENT.get(lesson.record, lesson.record) for lesson in lessons]
     folds = np.unique(patients, return_inverse=True)[1] % FOLDS
+    whole = np.array([lesson.source == "mitdb" for lesson in lessons])
     scores = []
     with tempfile.TemporaryDirectory() as folder, console.progress("Cross-validating", FOLDS) as done:
         for fold in range(FOLDS):
             path = Path(folder, f"{fold}.onnx")
-            path.write_bytes(fit([lessons[k] for k in np.flatnonzero(folds != fold)], seed))
-            for lesson in (lessons[k] for k in np.flatnonzero(folds == fold) if lessons[k].source == "mitdb"):
+            path.write_bytes(fit(list(compress(lessons, folds != fold)), seed))
+            for lesson in compress(lessons, (folds == fold) & whole):
                 polled = votes.poll(votes.load(path), lesson.features)
                 beats = Namer().label(lesson.beats, polled, lesson.context)
                 reference = Reference.read(files.database(data, "mitdb") / lesson.record, "atr")

@@ -139,7 +139,7 @@ def _by_beat(found: Cut, times: Times, symbols: list[str]) -> Indices:
 
 def _odd_and_fast(taught: Lesson) -> Flags:
     c = Context(*taught.context.T)
-    return np.logical_and(c.rr_s < FAST_S, c.like_usual < ALIKE)
+    return np.asarray((c.rr_s < FAST_S) & (c.like_usual < ALIKE))
 
 
 def _runs(flags: Flags, length: int) -> Flags:

@@ -54,7 +54,8 @@ def _shape(pair: Floats, size: Floats) -> list[Floats]:
     ]
 
 
-def _timing(c: Context) -> list[Floats]:
+def _timing(c: Context) -> list[Floats | float]:
+    """Each field of `c` holds a value for every beat."""
     return [
         np.log(c.rr_s / 0.7),
         3 * np.log(c.rr_s / c.previous_rr_s),

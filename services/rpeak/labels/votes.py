@@ -27,7 +27,7 @@ def poll(network: model.Model, features: Floats) -> Floats:
     rows[: beats * leads] = features.reshape(-1, FEATURES)
     votes = np.concatenate([network(rows[k : k + ROWS]) for k in range(0, len(rows), ROWS)])
     votes = votes[: beats * leads].reshape(beats, leads, -1).astype(float)
-    heard = features.any(axis=-1)
+    heard = np.logical_or.reduce(features != 0, axis=-1)
     trust = np.where(heard, votes[..., KINDS], UNHEARD)
     weights = np.exp(trust - trust.max(axis=1, keepdims=True))
     weights /= weights.sum(axis=1, keepdims=True)
