@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from bedside.evaluation.qrs import TOLERANCE_S, pairs
-from bus.conditions import EC13_LIMIT_S
+from bus.conditions import CONDITIONS, EC13_LIMIT_S, Kind
 from bus.messages import Alarm, Beat, Message, Vitals
 
 TRIAL_S = 28.0  # a lead-in of up to 15 s, and then the time limit with room to spare
@@ -26,6 +26,11 @@ class Seen:
     """When each of those reached the user."""
     alarms: list[tuple[float, str]] = field(default_factory=list)
     """When each reached the user."""
+
+    @property
+    def troubles(self) -> list[str]:
+        """The technical alarms, which may explain a miss."""
+        return list(dict.fromkeys(name for _, name in self.alarms if CONDITIONS[name].kind is Kind.TECHNICAL))
 
     def add(self, message: Message, at: float) -> None:
         if isinstance(message, Beat):

@@ -37,7 +37,8 @@ def draw(outcome: Outcome, caption: str) -> Markup:
         _ticks(detail, [t for t in outcome.seen.beats if 0 <= t - start_s <= _DETAIL_S], "", NOTE, "|")
         for axes in (whole, rate, detail):
             axes.locator_params(axis="y", nbins=3)
-        figure.legend(loc="upper left", bbox_to_anchor=(0.045, 1.02), ncols=7, columnspacing=1.2)
+        if any(axes.get_legend_handles_labels()[0] for axes in (whole, rate)):
+            figure.legend(loc="upper left", bbox_to_anchor=(0.045, 1.02), ncols=7, columnspacing=1.2)
         return charts.inline(figure, caption)
 
 

@@ -61,8 +61,8 @@ def _side_by_side(stimuli: Sequence[Played], settings: Settings, live: bool) -> 
     def sink(message: Message, at: float) -> None:
         nonlocal clock_s
         clock_s = max(clock_s, at)
-        if message.bed is not None:
-            seen[int(message.bed)].add(message, at)
+        for bed in seen if message.bed is None else [seen[int(message.bed)]]:
+            bed.add(message, at)
 
     if live:
         session.play(plan, sink)

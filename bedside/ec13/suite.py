@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import mean
 from typing import Literal
 
@@ -64,7 +64,7 @@ class Result:
             return self.case.not_run
         if self.case.kind == "tolerated":
             if not self.tolerated_mv:
-                return "none tolerated"
+                return f"none tolerated: {self.worst.finding.text}"
             return f"{self.tolerated_mv:g} mV" + ("" if self.failures else ", the largest tried")
         worst = self.worst
         if self.failures:
@@ -97,7 +97,11 @@ def run(rows: Sequence[str], bench: Bench, settings: Settings, *, live: bool = F
     seen = playing.play((trial for _, case in cases for trial in case.trials), settings, live=live)
 
     def outcome(trial: Trial) -> Outcome:
-        return Outcome(trial, seen[trial.stimulus], trial.check.judge(seen[trial.stimulus]))
+        said = seen[trial.stimulus]
+        finding = trial.check.judge(said)
+        if said.troubles and not finding.ok:
+            finding = replace(finding, text=f"{finding.text}, with {' and '.join(said.troubles)}")
+        return Outcome(trial, said, finding)
 
     results = [Result(row, case, [outcome(trial) for trial in case.trials]) for row, case in cases]
     return Suite(results, playing.with_test_limits(settings), live)
