@@ -53,6 +53,9 @@ class Annunciator:
         return said + self._rank(now) if said else said
 
     def command(self, command: Command, now: float) -> list[Message]:
+        if command.action == "set_limits":
+            self.limits = command.limits or self.limits
+            return []
         if command.action != "acknowledge":
             pause = command.action == "pause_audio"
             self._audio_paused_until = now + self.limits.audio_pause_s if pause else None

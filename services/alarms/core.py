@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from bus.messages import Board, Breathing, Claim, Command, Message, Outage, Pulse, Samples, Vitals
 from bus.service import Setup
+from bus.settings import AlarmSettings
 from bus.signals import Role
 from services.alarms.annunciator import Annunciator, Cause
 from services.alarms.claims import Claims
@@ -50,6 +51,7 @@ class BedAlarms:
             elif isinstance(message, Board):
                 if self._resume_s and message.bed == self._bed:  # later ones are its own, coming back
                     self._inherited = message
+                    self._set_limits(message.limits)
             elif isinstance(message, Command):
                 commands.append(message)
             else:
@@ -67,6 +69,7 @@ class BedAlarms:
         for command in commands:  # between ticks, so that it works on a bed that has ended too
             if command.t_emit >= self._answered_s:
                 said += self._annunciator.command(command, now)
+                self._set_limits(self._annunciator.limits)
         if (said or commands or self._board_due) and not self._resume_s:
             self._board_due = False
             said.append(self._annunciator.board(now, self._quiet_s(now)))
@@ -74,6 +77,10 @@ class BedAlarms:
 
     def flush(self, end: float) -> list[Message]:
         return []  # an alarm that is active at the end has not cleared
+
+    def _set_limits(self, limits: AlarmSettings) -> None:
+        for rules in filter(None, (self._heart, self._oximetry)):
+            rules.set_limits(limits)
 
     def _resume(self, now: float) -> None:
         """Its rules have gone over the recent past. What was announced is on the last manager's board."""

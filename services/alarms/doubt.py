@@ -19,6 +19,9 @@ TOO_FAST = ("extreme_tachy", "hr_high", "vtach", "vfib")
 class Doubt:
     def __init__(self, limits: AlarmSettings, trains: Iterable[PulseTrain]) -> None:
         self._trains = tuple(trains)
+        self.set_limits(limits)
+
+    def set_limits(self, limits: AlarmSettings) -> None:
         self._longest_s = {
             "asystole": 0.75 * limits.asystole_s,
             "pause": 0.75 * limits.pause_limit_s,

@@ -26,6 +26,10 @@ class Heart:
         self._noisy = False
         self._noise_from = self._noise_until = -CALM_S
 
+    def set_limits(self, limits: AlarmSettings) -> None:
+        for rules in (self.standstill, self._rates, self._doubt):
+            rules.set_limits(limits)
+
     def hear(self, message: Message) -> None:
         self.standstill.hear(message)
         if isinstance(message, Beat):

@@ -13,9 +13,12 @@ MARGIN_PERCENT = 2  # an oximeter's last digit flickers by one
 class Oximetry:
     def __init__(self, limits: AlarmSettings, spo2: Reading) -> None:
         self._spo2 = spo2
-        self._levels = {"desat": limits.desat_limit, "spo2_low": limits.spo2_low}
+        self.set_limits(limits)
         self._limits = {name: Limit(MARGIN_PERCENT) for name in self._levels}
         self._onsets: dict[str, float] = {}
+
+    def set_limits(self, limits: AlarmSettings) -> None:
+        self._levels = {"desat": limits.desat_limit, "spo2_low": limits.spo2_low}
 
     def holding(self, now: float, active: Container[str]) -> dict[str, Cause]:
         holding = {}

@@ -15,13 +15,16 @@ class RateRules:
     def __init__(self, limits: AlarmSettings) -> None:
         self.rate: int | None = None
         self._meter = RateMeter()
-        self._asystole_s = limits.asystole_s
-        self._low = {"extreme_brady": limits.brady_limit, "hr_low": limits.hr_low}
-        self._high = {"extreme_tachy": limits.tachy_limit, "hr_high": limits.hr_high}
+        self.set_limits(limits)
         self._slow_runs = {name: SlowRun() for name in self._low}
         self._limits = {name: Limit(MARGIN_BPM) for name in (*self._low, *self._high)}
         self._last_inside: dict[str, float] = {}  # the last beat of the old rhythm, for each limit
         self._beyond: Container[str] = ()
+
+    def set_limits(self, limits: AlarmSettings) -> None:
+        self._asystole_s = limits.asystole_s
+        self._low = {"extreme_brady": limits.brady_limit, "hr_low": limits.hr_low}
+        self._high = {"extreme_tachy": limits.tachy_limit, "hr_high": limits.hr_high}
 
     def on_beat(self, beat: Beat) -> None:
         for name, run in self._slow_runs.items():

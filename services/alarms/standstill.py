@@ -17,12 +17,14 @@ class Standstill:
         self.quiet = Quiet(start_s)
         self.arrested = False
         """Only a beat ends an arrest: not a gap, and not a restart."""
-        self._asystole_s = limits.asystole_s
-        self._pause_s = limits.pause_limit_s
+        self.set_limits(limits)
         self._pause_from: float | None = None  # set while the latest interval was a pause
         self._lead_off_from: float | None = None
         self._gap: str | None = None  # the technical alarm for the latest gap since the last beat
         self._heard_beat = False
+
+    def set_limits(self, limits: AlarmSettings) -> None:
+        self._asystole_s, self._pause_s = limits.asystole_s, limits.pause_limit_s
 
     def resume(self, board: Board, now: float) -> None:
         """The board knows of silence from before our input began, unless there has been a beat since."""

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from bus.messages import Alarm, Bed, Board, Command, Progress, Run, Status
 from bus.service import Setup
-from bus.settings import Settings
+from bus.settings import AlarmSettings, Settings
 from bus.signals import Channel, Role, Signal
 from services.alarms.core import BedAlarms
 from services.alarms.ward import Ward
@@ -109,3 +109,13 @@ def test_a_death_is_announced_at_once():
     assert ward_alarms(ward, 1, Status(service="dashboard", pid=1, state="down")) == [
         ("raised", "dashboard", None)
     ]
+
+
+def test_limits_set_from_a_screen_take_effect_and_survive_a_restart():
+    findings = [
+        *beats(steady(110, 40)),
+        Command(action="set_limits", t_emit=10, limits=AlarmSettings(hr_high=100)),
+    ]
+    assert 10 < alarms(findings, block_s=1).first("hr_high").t_emit < 11
+    later = restarted(20, findings, 40)
+    assert (later.states("hr_high"), later.of(Board)[-1].limits.hr_high) == ([], 100)
