@@ -9,6 +9,8 @@ from bus.messages import Bed, Message
 from bus.signals import Block, Signal
 from simulator.source import Source
 
+_HAIR_S = 1e-9  # a turn holds an event at its very start, and none at its very end
+
 
 class Playback:
     def __init__(
@@ -47,8 +49,20 @@ class Playback:
         return np.concatenate(parts, axis=1)
 
     def events(self, after: float, through: float) -> list[Message]:
-        shift = self._start_s
+        if not self._loop:
+            return self._events(after, through, self._start_s, math.inf)
+        first, last = (math.floor(max(t, 0.0) / self._turn_s) for t in (after, through))
+        end_s = self.source.duration_s - _HAIR_S
+        return [
+            event
+            for turn in range(max(first - 1, 0), last + 2)
+            for event in self._events(after, through, self._start_s - turn * self._turn_s, end_s)
+        ]
+
+    def _events(self, after: float, through: float, shift: float, end_s: float) -> list[Message]:
+        """Those from the start to `end_s`, where the source's clock is `shift` ahead of the run's."""
+        after, through = max(after + shift, self._start_s - _HAIR_S), min(through + shift, end_s)
         return [
             msgspec.structs.replace(event, bed=self.bed.name, t=event.t - shift, t_emit=event.t_emit - shift)
-            for event in self.source.events(after + shift, through + shift)
+            for event in (self.source.events(after, through) if after < through else ())
         ]

@@ -7,7 +7,7 @@ memory flat, which its own lazy loading does not do for BDF, and leaves the gaps
 import math
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +15,9 @@ import numpy as np
 
 from bus.errors import BadInput
 from bus.text import clock
-from simulator.readers import limits
+from simulator.readers import edf_marks, limits
 from simulator.readers.runs import Runs
-from simulator.readers.store import Floats, Track, file_size
+from simulator.readers.store import Floats, Mark, Track, file_size
 
 _BLOCK = 256  # bytes of the file's header, and of each signal's
 _BATCH_BYTES = 4 << 20  # decoded at once; a minute of SpO2 may lie among many channels of EEG
@@ -80,6 +80,26 @@ class EdfFile:
             return np.concatenate(parts, axis=1)[:, first % length :]
 
         return self._runs[fs].gather(start, stop, len(tracks), read)
+
+    def marks(self) -> list[Mark]:
+        return edf_marks.parse(str(self._path), self._annotation_fields())
+
+    def _annotation_signals(self) -> list[tuple[int, int]]:
+        """Where each starts in the file, and its bytes in one data record."""
+        size = self._sample_bytes
+        return [
+            (len(self._header) + sum(self._lengths[:i]) * size, self._lengths[i] * size)
+            for i, label in enumerate(self._labels)
+            if label.endswith(b"DF Annotations")
+        ]
+
+    def _annotation_fields(self) -> Iterator[bytes]:
+        signals = self._annotation_signals()
+        with self._path.open("rb", buffering=0) as file:
+            for record in range(self._records if signals else 0):
+                for offset, size in signals:
+                    file.seek(offset + record * self._record_bytes)
+                    yield file.read(size)
 
     def _read_header(self) -> bytes:
         with self._path.open("rb") as file:
@@ -164,10 +184,9 @@ class EdfFile:
 
     def _find_runs(self) -> dict[int, float]:
         """The first record of each unbroken run, and its time. Each record's annotations start with that."""
-        keeper = next((i for i, label in enumerate(self._labels) if label.endswith(b"DF Annotations")), None)
-        if keeper is None:
+        if not (signals := self._annotation_signals()):
             raise BadInput(f"{self._path}: it is EDF+D but does not time its records. Export it as EDF+C.")
-        offset = len(self._header) + sum(self._lengths[:keeper]) * self._sample_bytes
+        offset, _ = signals[0]
         slack = 0.5 * self._record_s / max(self._lengths)  # half a sample
         onsets: dict[int, float] = {}
         due = -math.inf

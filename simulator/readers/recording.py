@@ -1,17 +1,20 @@
 """A file of any format as a `Source`."""
 
+from bisect import bisect_right
 from collections.abc import Mapping
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
 
 from bus.errors import BadInput
+from bus.messages import Annotation, Message
 from bus.signals import Block, Channel, Role, Signal
 from bus.text import printable
 from simulator.readers.casting import Part
 from simulator.readers.lineup import Lineup, Member
 from simulator.readers.scaling import without_markers
-from simulator.readers.store import Store, unreadable
+from simulator.readers.store import Marked, Store, unreadable
 from simulator.source import Source
 
 _CHUNK_S = 30.0  # read ahead; a chunk loads in a few milliseconds, so live pacing does not feel it
@@ -35,6 +38,8 @@ class Recording(Source):
         }
         self.signals = tuple(self._signals.values())
         self._chunks: dict[Role, tuple[int, Block]] = {}
+        # Marks serve as cues to a patient with EEG. Beside other signals they could only give answers away.
+        self._marks = store.marks() if Role.EEG in self._signals and isinstance(store, Marked) else []
 
     def read(self, role: Role, start: int, stop: int) -> Block:
         signal = self._signals[role]
@@ -46,6 +51,10 @@ class Recording(Source):
                 offset, chunk = self._chunks[role] = first, self._load(signal, first, last)
             block[:, first - start : last - start] = chunk[:, first - offset : last - offset]
         return block
+
+    def events(self, after: float, through: float) -> list[Message]:
+        first, last = (bisect_right(self._marks, t, key=attrgetter("t")) for t in (after, through))
+        return [Annotation(t=t, t_emit=t, text=printable(text)) for t, text in self._marks[first:last]]
 
     def _load(self, signal: Signal, start: int, stop: int) -> Block:
         members = self._members[signal.role]

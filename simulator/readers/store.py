@@ -4,7 +4,7 @@ import stat
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
+from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 import numpy.typing as npt
@@ -44,6 +44,19 @@ class Store(Protocol):
 
     def load(self, tracks: Sequence[Track], start: int, stop: int) -> Floats:
         """Samples of tracks that share a rate, in the file's units, with NaN where there are none."""
+
+
+class Mark(NamedTuple):
+    t: float
+    text: str
+
+
+@runtime_checkable
+class Marked(Protocol):
+    """A store whose recorder wrote marks among the samples."""
+
+    def marks(self) -> list[Mark]:
+        """In order of time."""
 
 
 def file_size(path: Path) -> int:
