@@ -27,10 +27,12 @@ def table(
     title: str, header: Sequence[str], rows: Iterable[Sequence[object]], total: Sequence[object] = ()
 ) -> None:
     grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    cells = [[printable(str(cell)) for cell in row] for row in rows]
     for number, name in enumerate(header):
-        grid.add_column(Text(name), justify="right" if number else "left", overflow="fold")
-    for row in rows:
-        grid.add_row(*(Text(printable(str(cell))) for cell in row))
+        words = any(row[number][:1].isalpha() for row in cells)
+        grid.add_column(Text(printable(name)), justify="left" if words else "right", overflow="fold")
+    for row in cells:
+        grid.add_row(*map(Text, row))
     if total:
         grid.add_row(*(Text(str(cell)) for cell in total), style="bold")
     out = Console(width=None if sys.stdout.isatty() else _WIDE)

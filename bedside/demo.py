@@ -1,27 +1,28 @@
-"""The demo's patients."""
+"""The demo, as a scenario."""
 
-from simulator.patient.script import Script, State, Step
+from bedside.checking import Table
+from bedside.scenario import reading
+from bedside.scenario.model import Scenario
 
 STORY_S = 100.0
 _STAGGER_S = 7.0  # between beds, so that a ward does not arrest in unison
 
 
-def patients(beds: int, seed: int) -> tuple[Script, ...]:
+def scenario(beds: int, seed: int) -> Scenario:
     """An arrest, a slow spell and a fast one, each followed by recovery, round and round."""
-    scripts = []
+    table: Table = {"seed": seed, "repeat": STORY_S, "bed": [], "step": []}
     for number in range(beds):
-        well = State(rate=80 - 3 * (number % 5), variability=0.02)
+        name, well = f"bed{number + 1}", {"rhythm": "sinus", "rate": 80 - 3 * (number % 5)}
         story = (
-            (8, State(rhythm="asystole")),
+            (8, {"rhythm": "asystole"}),
             (18, well),
-            (40, State(rate=44, variability=0.02)),
+            (40, {"rate": 44}),
             (55, well),
-            (70, State(rate=130)),
+            (70, {"rate": 130}),
             (85, well),
         )
-        late_s = _STAGGER_S * number % STORY_S
-        steps = tuple(Step(at + late_s, state) for at, state in story)
-        scripts.append(
-            Script(name=f"bed{number + 1}", seed=seed + number, first=well, steps=steps, repeat_s=STORY_S)
-        )
-    return tuple(scripts)
+        table["bed"].append({"name": name, "signals": ["ecg", "spo2"], "variability": 0.02, **well})
+        table["step"] += [
+            {"at": at + _STAGGER_S * number % STORY_S, "bed": name, **step} for at, step in story
+        ]
+    return reading.build(table, "demo", endless=True)

@@ -6,7 +6,7 @@ from typing import Any
 
 import msgspec
 
-from bedside import outputs
+from bedside import console, outputs
 from bus.errors import BadInput
 from bus.messages import Message
 from bus.topics import BY_KIND
@@ -36,7 +36,8 @@ class EventLog:
             try:
                 self._file.write(msgspec.json.encode(event(message, t_seen)) + b"\n")
             except OSError as error:
-                self._error = error  # monitoring goes on; `close` reports it
+                self._error = error
+                console.warn(f"--events {self._path}: {error.strerror}. Monitoring goes on.")
 
     def close(self) -> None:
         self._file.close()

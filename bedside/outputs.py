@@ -1,10 +1,13 @@
 """Opening a file to write, without ever costing the user one that they need."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
+from io import FileIO
 from pathlib import Path
-from typing import IO
 
 from bus.errors import BadInput
+
+Wanted = tuple[Path | None, str, bytes]
+"""A path if the user gave one, its option, and how a file of its kind starts."""
 
 
 def check(path: Path, option: str, inputs: Iterable[Path], starts: bytes) -> None:
@@ -26,7 +29,24 @@ def check(path: Path, option: str, inputs: Iterable[Path], starts: bytes) -> Non
         )
 
 
-def create(path: Path, option: str, inputs: Iterable[Path], starts: bytes) -> IO[bytes]:
+def check_all(wanted: Sequence[Wanted], inputs: Sequence[Path]) -> None:
+    options: dict[Path, str] = {}
+    for path, option, starts in wanted:
+        if path:
+            check(path, option, inputs, starts)
+            if (other := options.setdefault(path.resolve(), option)) != option and not path.is_char_device():
+                raise BadInput(f"{other} and {option} name the same file, {path}. Give each its own.")
+
+
+def write_all(
+    wanted: Sequence[Wanted], makers: Iterable[Callable[[], bytes]], inputs: Sequence[Path]
+) -> None:
+    for (path, option, starts), make in zip(wanted, makers, strict=True):
+        if path:
+            write(path, option, inputs, starts, make())
+
+
+def create(path: Path, option: str, inputs: Iterable[Path], starts: bytes) -> FileIO:
     """Unbuffered, so that each write is in the file at once."""
     check(path, option, inputs, starts)
     try:

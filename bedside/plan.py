@@ -4,12 +4,17 @@ from collections import Counter
 from pathlib import Path
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from bus.errors import BadInput
+from bus.faults import Fault
 from bus.messages import Run
 from bus.settings import Settings
+from simulator import tape
+from simulator.amending import amended
 from simulator.bench.generator import Generator
 from simulator.bench.stimulus import Stimulus
+from simulator.faults.source import SignalFault
 from simulator.patient.script import Script
 from simulator.patient.source import Patient
 from simulator.playback import Playback
@@ -19,9 +24,21 @@ from simulator.source import Source
 MAX_BEDS = 1024
 
 
+class Clip(Struct, frozen=True, kw_only=True):
+    """A recording with options of its own."""
+
+    file: str
+    name: str
+    start_s: float = 0.0
+    loop: bool = False
+    signals: tuple[str, ...] = ()
+    rate: float | None = None
+
+
 class Plan(Struct, frozen=True, kw_only=True):
     files: tuple[str, ...] = ()
     patients: tuple[Script, ...] = ()
+    clips: tuple[Clip, ...] = ()
     stimuli: tuple[Stimulus, ...] = ()
     signals: tuple[str, ...] = ()
     rate: float | None = None
@@ -30,29 +47,51 @@ class Plan(Struct, frozen=True, kw_only=True):
     loop: bool = False
     speed: float = 1.0
     settings: Settings = Settings()
+    faults: tuple[Fault, ...] = ()
+    signal_faults: tuple[tuple[str | None, SignalFault], ...] = ()
+    """Each with its bed, or None for every bed."""
+    seed: int = 0
 
     def open(self) -> list[Playback]:
-        if len(self.files) + len(self.patients) + len(self.stimuli) > MAX_BEDS:
+        shared = Clip(
+            file="", name="", start_s=self.start_s, loop=self.loop, signals=self.signals, rate=self.rate
+        )
+        if len(self.files) + len(self.clips) + len(self.patients) + len(self.stimuli) > MAX_BEDS:
             raise BadInput(f"a run has at most {MAX_BEDS} beds. Give fewer files at a time.")
-        sources: list[Source] = [
-            *(open_recording(Path(file), signals=self.signals, rate=self.rate) for file in self.files),
-            *map(Patient, self.patients),
-            *map(Generator, self.stimuli),
+        beds: list[tuple[Source, Clip]] = [
+            *((source, shared) for file in self.files for source in _sources(replace(shared, file=file))),
+            *((Patient(script), shared) for script in self.patients),
+            *((_sources(clip)[0], clip) for clip in self.clips),
+            *((Generator(stimulus), shared) for stimulus in self.stimuli),
         ]
-        for file, source in zip(self.files, sources, strict=False):
-            if self.start_s >= source.duration_s:
-                raise BadInput(
-                    f"{file}: --start {self.start_s:g} is too late. It lasts {source.duration_s:g} s."
-                )
-        return [
-            Playback(source, name, start_s=self.start_s, duration_s=self.duration_s, loop=self.loop)
-            for source, name in zip(sources, _distinct([source.name for source in sources]), strict=True)
-        ]
+        names = _distinct([clip.name or source.name for source, clip in beds])
+        clean = (
+            Playback(source, name, start_s=clip.start_s, duration_s=self.duration_s, loop=clip.loop)
+            for (source, clip), name in zip(beds, names, strict=True)
+        )
+        return [amended(playback, self.faults_on(playback.bed.name), self.seed) for playback in clean]
+
+    def faults_on(self, name: str) -> list[SignalFault]:
+        return [fault for bed, fault in self.signal_faults if bed in (None, name)]
 
     def run(self, playbacks: list[Playback]) -> Run:
-        return Run(
-            beds=tuple(playback.bed for playback in playbacks), settings=self.settings, speed=self.speed
-        )
+        beds = tuple(playback.bed for playback in playbacks)
+        return Run(beds=beds, settings=self.settings, speed=self.speed, faults=self.faults, seed=self.seed)
+
+
+def _sources(clip: Clip) -> list[Source]:
+    """A recording's one bed, or the beds of a recorded run with that of the clip's name first."""
+    path = Path(clip.file)
+    if tape.is_tape(path):
+        sources: list[Source] = sorted(tape.open_beds(path), key=lambda source: source.name != clip.name)
+    else:
+        sources = [open_recording(path, signals=clip.signals, rate=clip.rate)]
+    for source in sources:
+        if clip.start_s >= source.duration_s:
+            raise BadInput(
+                f"{path}: a start at {clip.start_s:g} is too late. It lasts {source.duration_s:g} s."
+            )
+    return sources
 
 
 def _distinct(names: list[str]) -> list[str]:

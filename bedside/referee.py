@@ -2,32 +2,43 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
 
 from msgspec.structs import replace
 
 from bus.conditions import CONDITIONS
-from bus.messages import Alarm, Message, Run, Timing, Timings
+from bus.messages import Alarm, Bed, Board, Message, Run, Timing, Timings
 from bus.settings import AlarmSettings
+from bus.signals import Role
 from bus.truth import Truth
 
 _SHOWN = 30  # timings kept for each bed's screen
 _SURE_S = 0.2  # an interval this much longer than the asystole time cannot slip between two ticks
+_SPIKES_HZ = 250  # the least at which pacemaker spikes can be found
 
 
-def _beats(truth: Truth, limits: AlarmSettings) -> bool:
-    """Often enough to have a rate. Anything slower is asystole between beats."""
-    return truth.rate * limits.asystole_s > 60
-
-
-DUE: dict[str, Callable[[Truth, AlarmSettings], bool]] = {
-    "asystole": lambda truth, limits: truth.rate * (limits.asystole_s + _SURE_S) < 60,
-    "extreme_brady": lambda truth, limits: _beats(truth, limits) and round(truth.rate) < limits.brady_limit,
-    "hr_low": lambda truth, limits: _beats(truth, limits) and round(truth.rate) < limits.hr_low,
-    "extreme_tachy": lambda truth, limits: round(truth.rate) > limits.tachy_limit,
-    "hr_high": lambda truth, limits: round(truth.rate) > limits.hr_high,
-}
-"""Which alarms a patient's true state calls for."""
+def due(truth: Truth, limits: AlarmSettings, bed: Bed) -> dict[str, tuple[str, ...]]:
+    """The timed conditions that a patient's true state calls for, each with the alarms that answer it."""
+    ecg, rate = bed.signal(Role.ECG), round(truth.rate)
+    if ecg is None:
+        return {}
+    if "vfib" in truth.shows:  # once it is fine enough, no one can tell it from a flat line
+        return {"vfib": ("vfib", "asystole") if truth.rhythm == "vfib_fine" else ("vfib",)}
+    if "vtach" in truth.shows and rate > 100:
+        return {"vtach": ("vtach", "vfib")}
+    # An irregular rhythm has no one moment at which it passes a limit, and a slower one than this no rate.
+    has_rate = truth.regular and truth.rate * limits.asystole_s > 60
+    holds = {
+        "asystole": truth.rate * (limits.asystole_s + _SURE_S) < 60,
+        "extreme_brady": has_rate and rate < limits.brady_limit,
+        "hr_low": has_rate and rate < limits.hr_low,
+        "extreme_tachy": has_rate and rate > limits.tachy_limit,
+        "hr_high": has_rate and rate > limits.hr_high,
+        **{
+            name: name in truth.shows and ecg.fs >= _SPIKES_HZ
+            for name in ("pacer_non_capture", "pacer_not_pacing")
+        },
+    }
+    return {name: (name,) for name, is_due in holds.items() if is_due}
 
 
 class Referee:
@@ -36,32 +47,40 @@ class Referee:
     reads = (Truth, Alarm)
 
     def __init__(self, run: Run) -> None:
-        self._limits = run.settings.alarms
-        self._ends = {bed.name: bed.duration_s or math.inf for bed in run.beds}
+        self._beds: dict[str | None, Bed] = {bed.name: bed for bed in run.beds}
+        self._limits = dict.fromkeys(self._beds, run.settings.alarms)
+        self._truths: dict[str | None, Truth] = {}
+        self._due: dict[str | None, dict[str, tuple[str, ...]]] = defaultdict(dict)
         self._active: set[tuple[str | None, str]] = set()
         self._open: dict[tuple[str | None, str], Timing] = {}  # awaited still, in time or not
         self._closed: dict[str | None, list[Timing]] = defaultdict(list)
         self._next_deadline = math.inf
 
     def hear(self, message: Message, at: float) -> list[Message]:
+        if message.bed not in self._beds:
+            return []
         if isinstance(message, Truth):
             return self._on_truth(message, at)
+        if isinstance(message, Board):
+            return self._on_limits(message, at)
         if not isinstance(message, Alarm):
             return []
-        key = (message.bed, message.condition)
         if message.state == "cleared":
-            self._active.discard(key)
-        elif message.state == "raised":
-            self._active.add(key)
-            if timing := self._open.pop(key, None):
+            self._active.discard((message.bed, message.condition))
+        if message.state != "raised":
+            return []
+        self._active.add((message.bed, message.condition))
+        said: list[Message] = []
+        for name, answers in self._due[message.bed].items():
+            if message.condition in answers and (timing := self._open.pop((message.bed, name), None)):
                 elapsed_s = at - timing.onset
                 verdict = "pass" if elapsed_s <= timing.limit_s else "miss"
                 timed = replace(
                     timing, t_emit=at, verdict=verdict, raised=message.t_emit, elapsed_s=elapsed_s
                 )
                 self._close(timed)
-                return [timed, self._timings(message.bed, at)]
-        return []
+                said += [timed, self._timings(message.bed, at)]
+        return said
 
     def tick(self, at: float) -> list[Message]:
         """Fail whatever is now overdue. One that comes later still is timed too."""
@@ -75,28 +94,42 @@ class Referee:
         self._next_deadline = min(map(self._deadline, self._open.values()), default=math.inf)
         return said
 
+    def _on_limits(self, board: Board, at: float) -> list[Message]:
+        """A limit that is moved past the patient's rate is an onset too."""
+        if board.limits == self._limits[board.bed]:
+            return []
+        self._limits[board.bed] = board.limits
+        truth = self._truths.get(board.bed)
+        return self._on_truth(replace(truth, t=board.t_emit), at) if truth else []
+
     def _on_truth(self, truth: Truth, at: float) -> list[Message]:
-        for name, due in DUE.items():
-            key, limit_s = (truth.bed, name), CONDITIONS[name].limit_s
-            if not due(truth, self._limits):
-                if (ended := self._open.pop(key, None)) and ended.verdict == "miss":
-                    self._close(ended)
-            elif limit_s and key not in self._active and key not in self._open:
-                self._open[key] = Timing(
-                    bed=truth.bed,
-                    t=truth.t,
-                    condition=name,
-                    onset=truth.t,
-                    limit_s=limit_s,
-                    verdict="waiting",
+        bed, before = truth.bed, self._due[truth.bed]
+        self._truths[bed], self._due[bed] = truth, due(truth, self._limits[bed], self._beds[bed])
+        for name in before:
+            if (
+                name not in self._due[bed]
+                and (ended := self._open.pop((bed, name), None))
+                and ended.verdict == "miss"
+            ):
+                self._close(ended)
+        for name, answers in self._due[bed].items():
+            limit_s = CONDITIONS[name].limit_s
+            if (
+                limit_s
+                and name not in before
+                and not any((bed, answer) in self._active for answer in answers)
+            ):
+                timing = Timing(
+                    bed=bed, t=truth.t, condition=name, onset=truth.t, limit_s=limit_s, verdict="waiting"
                 )
-                self._next_deadline = min(self._next_deadline, self._deadline(self._open[key]))
-        return [self._timings(truth.bed, at)]
+                self._open[bed, name] = timing
+                self._next_deadline = min(self._next_deadline, self._deadline(timing))
+        return [self._timings(bed, at)]
 
     def _deadline(self, timing: Timing) -> float:
         """Infinite once judged, and where the signal ends before the limit does."""
         deadline = timing.onset + timing.limit_s
-        judged = timing.verdict != "waiting" or deadline > self._ends.get(timing.bed or "", math.inf)
+        judged = timing.verdict != "waiting" or deadline > (self._beds[timing.bed].duration_s or math.inf)
         return math.inf if judged else deadline
 
     def _close(self, timing: Timing) -> None:

@@ -86,7 +86,7 @@ class Sandbox:
         self._processes: dict[str, _Process] = {}
         self._said: list[Message] = []
         self._alarmed = False
-        self._link = Link(Port(self._network, 1), observer.NAME, (*observer.READS, *also_reads))
+        self._link = Link(Port(self._network, 1), observer.NAME, observer.reads(also_reads))
         supervisor = Supervisor(["broker", "replayer", *services], self._launch)
         self._observer = Observer(self._link, supervisor, services, self._take)
 

@@ -1,7 +1,5 @@
 """Settings from a TOML file and from `--set`, or a refusal that says what to mend."""
 
-import math
-import tomllib
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -9,51 +7,66 @@ from typing import Any
 import msgspec
 from msgspec import inspect
 
+from bedside import checking
 from bus.conditions import EC13_LIMIT_S
 from bus.errors import BadInput, unknown
 from bus.settings import Settings
 
 VERSION = 1
-_MAX_BYTES = 2**20
 
-_WHY = {  # what an excess would do, where that is not plain
-    "alarms.asystole_s": f"A longer wait could break the {EC13_LIMIT_S:g} s limit on the time to alarm.",
-    "alarms.hr_low": f"A slower heart gives too few beats to judge within the {EC13_LIMIT_S:g} s limit.",
+FIELDS = {
+    f"{section}.{name}": kind
+    for section, struct in checking.fields(Settings).items()
+    if isinstance(struct, inspect.StructType)
+    for name, kind in checking.fields(struct.cls).items()
 }
-
-
-def _fields() -> dict[str, inspect.Type]:
-    settings = inspect.type_info(Settings)
-    assert isinstance(settings, inspect.StructType)
-    return {
-        f"{section.name}.{field.name}": field.type.types[0]
-        if isinstance(field.type, inspect.UnionType)
-        else field.type
-        for section in settings.fields
-        if isinstance(section.type, inspect.StructType)
-        for field in section.type.fields
-    }
-
-
-FIELDS = _fields()
 """Each setting's type, by its dotted name."""
 
+_TIMED = ("alarms.asystole_s", "alarms.hr_low", "alarms.extreme_brady")
 
-def load(path: Path | None = None, assignments: Sequence[str] = ()) -> Settings:
-    """The defaults, then the file, then each `KEY=VALUE`."""
-    given = [(str(path), key, value) for key, value in _flatten(_read(path))] if path else []
+Given = tuple[str, str, Any]
+"""Where it was given, its dotted name, and its value."""
+
+
+def load(path: Path | None = None, assignments: Sequence[str] = (), base: Settings | None = None) -> Settings:
+    """`base` or the defaults, then the file, then each `KEY=VALUE`."""
+    given = []
+    if path:
+        table = checking.read_toml(path, "settings", "`hr_low = 60` under `[alarms]`")
+        checking.check_version(table, str(path), VERSION)
+        given = flatten({key: value for key, value in table.items() if key != "version"}, str(path))
     for assignment in assignments:
         key, equals, text = assignment.partition("=")
         if not equals:
             raise BadInput(f"--set {assignment}: write KEY=VALUE, as in alarms.hr_low=60.")
         given.append((f"--set {assignment}", key, text.strip().strip("\"'")))
-    sections: dict[str, dict[str, Any]] = {}
+    return build(given, base)
+
+
+def flatten(table: checking.Table, place: str) -> list[Given]:
+    flat: list[Given] = []
+    for name, entry in table.items():
+        inner = (
+            {f"{name}.{key}": value for key, value in entry.items()}
+            if isinstance(entry, dict)
+            else {name: entry}
+        )
+        flat += [(place, key, value) for key, value in inner.items()]
+    return flat
+
+
+def build(given: Sequence[Given], base: Settings | None = None) -> Settings:
+    sections = msgspec.to_builtins(base or Settings())
     for place, key, value in given:
         key = key.strip().lower()
         if key not in FIELDS:
             raise BadInput(f"{place}: {unknown('setting', key, FIELDS)}")
         section, name = key.split(".")
-        sections.setdefault(section, {})[name] = _checked(place, key, value)
+        try:
+            sections[section][name] = checking.checked(value, FIELDS[key], place, key)
+        except BadInput as error:
+            why = f" The range keeps its alarm within the {EC13_LIMIT_S:g} s limit." if key in _TIMED else ""
+            raise BadInput(f"{error}{why}") from None
     try:
         return msgspec.convert(sections, Settings)
     except msgspec.ValidationError as error:
@@ -63,72 +76,8 @@ def load(path: Path | None = None, assignments: Sequence[str] = ()) -> Settings:
         ) from error
 
 
-def _read(path: Path) -> dict[str, Any]:
-    try:
-        with path.open("rb") as file:
-            raw = file.read(_MAX_BYTES + 1)
-    except OSError as error:
-        raise BadInput(f"{path}: {error.strerror}. Give a TOML file of settings.") from error
-    if len(raw) > _MAX_BYTES:
-        raise BadInput(f"{path}: too large for a settings file. Give a TOML file of under 1 MiB.")
-    # Only comments can hold letters outside ASCII, so a legacy code page cannot change a value.
-    text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace")
-    try:
-        table = tomllib.loads("\n".join([*text.splitlines(), ""]))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise BadInput(
-            f"{path}: not TOML: {error}. Write lines such as `hr_low = 60` under `[alarms]`."
-        ) from error
-    if not table:
-        raise BadInput(f"{path}: holds no setting. Write lines such as `hr_low = 60` under `[alarms]`.")
-    if (version := table.pop("version", VERSION)) != VERSION:
-        raise BadInput(
-            f"{path}: version is {version!r}, and this Bedside reads version {VERSION}. Upgrade Bedside."
-        )
-    return table
-
-
-def _flatten(table: dict[str, Any]) -> list[tuple[str, Any]]:
-    flat: list[tuple[str, Any]] = []
-    for name, entry in table.items():
-        flat += (
-            [(f"{name}.{key}", value) for key, value in entry.items()]
-            if isinstance(entry, dict)
-            else [(name, entry)]
-        )
-    return flat
-
-
-def _checked(place: str, key: str, value: Any) -> Any:
-    match FIELDS[key]:
-        case inspect.FloatType(ge=float() | int() as least, le=float() | int() as most):
-            number = _number(value)
-            if not least <= number <= most:
-                why = (
-                    f" {_WHY[key]}"
-                    if key in _WHY and (number > most if key.endswith("_s") else number < least)
-                    else ""
-                )
-                raise BadInput(
-                    f"{place}: {key} must be a number from {least:g} to {most:g}, not {value!r}.{why}"
-                )
-            return number
-        case inspect.BoolType():
-            return _choice(place, key, value, ("true", "false")) == "true"
-        case inspect.LiteralType(values=values):
-            return _choice(place, key, value, [str(allowed) for allowed in values])
-        case _:
-            return str(value)
-
-
-def _number(value: Any) -> float:
-    try:
-        return math.nan if isinstance(value, bool) else float(value)
-    except (TypeError, ValueError, OverflowError):
-        return math.nan
-
-
-def _choice(place: str, key: str, value: Any, allowed: Sequence[str]) -> str:
-    if (text := str(value).lower()) not in allowed:
-        raise BadInput(f"{place}: {key}: {unknown('value', str(value), allowed)}")
-    return text
+def changed(settings: Settings) -> checking.Table:
+    """Those that are not at their defaults, as a settings file has them."""
+    ours, defaults = msgspec.to_builtins(settings), msgspec.to_builtins(Settings())
+    sections = {name: {k: v for k, v in ours[name].items() if v != defaults[name][k]} for name in ours}
+    return {name: section for name, section in sections.items() if section}

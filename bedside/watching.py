@@ -1,66 +1,102 @@
-"""One run for a user: open the inputs, play them in either runtime, keep the log, and sum up."""
+"""One run for a user: open the inputs, play them in either runtime, and tell its listeners."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Literal
 
-from bedside import console, monitor, registry, summary
-from bedside.control.supervisor import CannotStart
+from bedside import console, monitor, outputs, registry, summary
+from bedside.control import instructor
 from bedside.eventlog import EventLog
 from bedside.live import process, session
 from bedside.plan import Plan
+from bedside.scenario.model import Scenario
 from bus.host import Host
 from bus.messages import Message, Run
 from bus.settings import Settings
+from simulator import tape
 from simulator.playback import Playback
 
 Mode = Literal["virtual", "headless", "screen"]
+Listener = Callable[[Message, float | None], None]
+"""Takes each message, with its `t_seen` if the run is live."""
 
 
-def watch(plan: Plan, mode: Mode, events: Path | None, other_inputs: Sequence[Path] = ()) -> bool:
-    """False if an alarm missed its time limit, or the monitor could not start."""
-    playbacks = open_with_notes(plan)
-    check_models(plan.run(playbacks))
-    if mode == "screen":
-        process.need_terminal("Add --headless to print the alarms instead.")
-    inputs = [*other_inputs, *(file for playback in playbacks for file in playback.source.files)]
-    log = EventLog(events, inputs) if events else None
-    totals = summary.Summary()
+class Watch:
+    """Making one refuses all that can be refused, before any file is written or any process started."""
 
-    def sink(message: Message, t_seen: float | None = None) -> None:
-        if log:
-            log.write(message, t_seen)
-        totals.add(message)
-        if mode == "headless" and (line := summary.line(message)):
-            console.say(line)
+    def __init__(
+        self,
+        plan: Plan,
+        mode: Mode,
+        *,
+        events: Path | None = None,
+        record: Path | None = None,
+        other_inputs: Sequence[Path | None] = (),
+        later: Sequence[outputs.Wanted] = (),
+    ) -> None:
+        """`later` is what the caller will write afterwards."""
+        self._plan, self._mode, self._events, self._record = plan, mode, events, record
+        self._playbacks = open_with_notes(plan)
+        _check_models(plan.run(self._playbacks))
+        if mode == "screen":
+            process.need_terminal("Add --headless to print the alarms instead.")
+        self.inputs = [*filter(None, other_inputs), *(f for p in self._playbacks for f in p.source.files)]
+        self.inputs += [Path(m) for m in (plan.settings.bci.model, plan.settings.apnea.model) if m]
+        outputs.check_all([(events, "--events", b"{"), (record, "--record", tape.MAGIC), *later], self.inputs)
 
-    try:
-        if mode == "virtual":
-            run = plan.run(playbacks)
-            with console.progress("Analyzing", run.duration_s) as done:
-                for now, messages in monitor.steps(run, playbacks):
-                    for message in messages:
-                        sink(message)
-                    done(now)
-        else:
-            del playbacks  # the replayer opens its own
-            session.play(plan, sink, screen=mode == "screen")
-        totals.print()
-    except CannotStart as error:
-        console.warn(str(error))
-        return False
-    finally:
-        if log:
-            log.close()
-    return not totals.misses
+    @contextmanager
+    def played(
+        self, listeners: Sequence[Listener], scenario: Scenario | None = None, *, story: bool = False
+    ) -> Iterator[None]:
+        """Play it. An output that failed is refused only after the `with`, so the results come first."""
+        with ExitStack() as stack:
+            hearers, also_reads = list(listeners), list[type[Message]]()
+            if self._events:
+                stack.callback((log := EventLog(self._events, self.inputs)).close)
+                hearers.insert(0, log.write)
+            if self._record:
+                from bedside import recorder
+
+                stack.callback((tapes := recorder.Recorder(self._record, self.inputs)).close)
+                hearers.append(tapes.write)
+                also_reads += recorder.READS
+            if self._mode == "headless":
+                hearers.append(_print_alarm)
+
+            def sink(message: Message, t_seen: float | None = None) -> None:
+                for hear in hearers:
+                    hear(message, t_seen)
+
+            if self._mode == "virtual":
+                self._play_virtual(sink, also_reads)
+            else:
+                told = scenario or instructor.of_recordings(self._plan, self._playbacks)
+                teacher = instructor.Instructor(told, self._playbacks, story=story)
+                session.play(
+                    self._plan, sink, screen=self._mode == "screen", also_reads=also_reads, instructor=teacher
+                )
+            yield
+
+    def _play_virtual(self, sink: Callable[[Message], None], also_reads: Sequence[type[Message]]) -> None:
+        run = self._plan.run(self._playbacks)
+        with console.progress("Monitoring", run.duration_s) as done:
+            for now, messages in monitor.steps(run, self._playbacks, also_reads=also_reads):
+                for message in messages:
+                    sink(message)
+                done(now)
 
 
-def check_models(run: Run) -> None:
+def _print_alarm(message: Message, _: float | None) -> None:
+    if line := summary.line(message):
+        console.say(line)
+
+
+def _check_models(run: Run) -> None:
     """Make here the cores that were given a model, so that a bad one is refused before any process starts."""
-    defaults = Settings()
     for name in registry.SERVICES:
         if getattr(getattr(run.settings, name), "model", None) != getattr(
-            getattr(defaults, name), "model", None
+            getattr(Settings(), name), "model", None
         ):
             Host(registry.load(name), run)
 

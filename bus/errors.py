@@ -1,4 +1,4 @@
-"""The one error that users are meant to see."""
+"""The errors that users are meant to see."""
 
 import difflib
 from collections.abc import Iterable
@@ -6,6 +6,10 @@ from collections.abc import Iterable
 
 class BadInput(Exception):
     """A refusal that names the place, the cause and the cure. The command line exits with 2."""
+
+
+class CannotStart(Exception):
+    """A service died again and again before the run had begun. The command line exits with 1."""
 
 
 def unknown(what: str, given: str, allowed: Iterable[str]) -> str:

@@ -22,12 +22,20 @@ class Gremlin:
         self._order = itertools.count()
         self._flooded_to = 0.0
 
-    def add(self, faults: Iterable[Fault], seed: object = None) -> None:
+    def plan(self, faults: Iterable[Fault], seed: int) -> None:
+        self._random.seed(f"{seed} {self._name}")
+        self._add(faults)
+
+    def inject(self, fault: Fault | None, now: float) -> None:
+        if fault:
+            self._add([fault])
+        else:
+            self._faults = [planned for planned in self._faults if planned.at <= now]
+
+    def _add(self, faults: Iterable[Fault]) -> None:
         self._faults += [
             f for f in faults if KINDS[f.kind].where == "bus" and f.target in (self._name, "broker")
         ]
-        if seed is not None:
-            self._random.seed(f"{seed} {self._name}")
 
     def cuts_off(self, now: float) -> bool:
         return any(fault.kind == "partition" and fault.is_on(now) for fault in self._faults)

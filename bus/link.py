@@ -136,13 +136,13 @@ class Link:
             self.rejected += 1
             return None
         elif isinstance(message, Inject):
-            self._gremlin.add([message.fault])
+            self._gremlin.inject(message.fault, self.now())
         self._store.keep(envelope)
         return message if type(message) in self._reads else None
 
     def _adopt(self, run: Run) -> None:
         self.run = run
-        self._gremlin.add(run.faults, run.seed)
+        self._gremlin.plan(run.faults, run.seed)
 
     def _on_run_clock(self, wall: float) -> float:
         return max(wall - self.run.epoch, 0.0) * self.run.speed if self.run else 0.0

@@ -3,7 +3,7 @@
 Times are seconds on the run clock, whose zero is the first sample.
 """
 
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from msgspec import Meta, Struct
 
@@ -94,9 +94,9 @@ class Gone(Message, frozen=True, kw_only=True):
 
 
 class Inject(Message, frozen=True, kw_only=True):
-    """A fault that was not in the run's plan."""
+    """A fault that was not in the run's plan. With none, the planned faults yet to come are called off."""
 
-    fault: Fault
+    fault: Fault | None = None
 
 
 class Status(Message, frozen=True, kw_only=True):
@@ -332,7 +332,8 @@ class Board(Message, frozen=True, kw_only=True):
 class Command(Message, frozen=True, kw_only=True):
     """From a screen, to one bed or, where `bed` is None, to all."""
 
-    action: Literal["acknowledge", "pause_audio", "resume_audio"]
+    action: Literal["acknowledge", "pause_audio", "resume_audio", "set_limits"]
+    limits: AlarmSettings | None = None
 
 
 class Timing(Message, frozen=True, kw_only=True):
@@ -351,3 +352,34 @@ class Timings(Message, frozen=True, kw_only=True):
     """The referee's latest timings for a bed, oldest first."""
 
     timings: tuple[Timing, ...]
+
+
+# The instructor's console
+
+
+class Menu(Message, frozen=True, kw_only=True):
+    """What an instructor can ask for in this run. Each dict is from a name to its description."""
+
+    simulated: tuple[str, ...]
+    """The beds whose patient can be changed."""
+    rhythms: dict[str, str]
+    pacemaker_modes: tuple[str, ...]
+    pacemaker_faults: tuple[str, ...]
+    signal_faults: dict[str, str]
+    targets: tuple[str, ...]
+    """For the faults in `bus.faults`."""
+
+
+class Instruct(Message, frozen=True, kw_only=True):
+    """From a screen: add a `step` or a `fault` to the run now, or `save` the run so far as a scenario."""
+
+    action: Literal["step", "fault", "save"]
+    entry: dict[str, Any] = {}
+    """As a scenario file has it, without `at`."""
+
+
+class Notice(Message, frozen=True, kw_only=True):
+    """Words for the screen: a story's caption, which an empty one ends, or the answer to an `Instruct`."""
+
+    kind: Literal["caption", "done", "refused"]
+    text: str

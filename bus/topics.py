@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from bus import messages as m
-from bus.truth import Truth
+from bus.truth import Amendment, Truth
 
 
 class Delivery(StrEnum):
@@ -55,6 +55,10 @@ TOPICS = (
     Topic("command", m.Command),
     Topic("timing", m.Timing, logged=True),
     Topic("timings", m.Timings, Delivery.LATEST, retained=True),
+    Topic("menu", m.Menu, Delivery.LATEST, retained=True),
+    Topic("instruct", m.Instruct),
+    Topic("notice", m.Notice),
+    Topic("amendment", Amendment, Delivery.LATEST, retained=True),
 )
 
 BY_NAME = {topic.name: topic for topic in TOPICS}

@@ -18,3 +18,10 @@ class Truth(Message, frozen=True, kw_only=True):
     """The rhythm conditions that the state truly is, such as `vfib`. Those of rate follow from `rate`."""
     regular: bool = True
     """Every R-R interval is within about a tenth of the mean."""
+
+
+class Amendment(Message, frozen=True, kw_only=True):
+    """To the replayer: a bed's whole script and signal faults as JSON, with what an instructor has added."""
+
+    script: str | None
+    faults: str

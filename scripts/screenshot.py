@@ -45,7 +45,7 @@ class VirtualLink:
 
 async def main() -> None:
     os.environ.pop("NO_COLOR", None)
-    link = VirtualLink(Plan(patients=demo.patients(beds=1, seed=0)))
+    link = VirtualLink(demo.scenario(beds=1, seed=0).plan)
     app = Dashboard(link, wall_clock=link.now)
     async with app.run_test(size=SIZE) as pilot:
         while link.now() < MOMENT_S:

@@ -2,12 +2,19 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+import msgspec
 
 from bus.errors import BadInput
 from bus.link import Link
 from bus.messages import Heartbeat, Message, Progress, Run, samples
 from bus.runner import TICK_S, Runner
 from bus.transport import Transport
+from bus.truth import Amendment
+from simulator.amending import amended
+from simulator.faults.source import SignalFault
+from simulator.patient.script import Script
 from simulator.playback import Playback
 
 _MAX_VALUES = 2**18  # in one message: 1 MiB
@@ -17,7 +24,7 @@ _REPEAT_S = 15.0  # after a restart it sends this much again, since the last one
 
 class Replayer:
     name = "replayer"
-    reads = ()
+    reads = (Amendment,)
 
     def __init__(
         self,
@@ -26,14 +33,23 @@ class Replayer:
         resume_s: float | None = None,
         *,
         block_s: float = 0.0,
+        seed: int = 0,
     ) -> None:
         """It waits until it has `block_s` of signal to send."""
-        self._playbacks = playbacks
+        self._playbacks = {playback.bed.name: playback for playback in playbacks}
+        self._seed = seed
         self._block_s = block_s
         self._through = joined_s - _REPEAT_S if joined_s > _REPEAT_S else -math.inf
         self._events_through = self._through if resume_s is None else resume_s
 
     def receive(self, message: Message, now: float) -> list[Message]:
+        if isinstance(message, Amendment) and (playback := self._playbacks.get(message.bed or "")):
+            with suppress(
+                msgspec.DecodeError, BadInput
+            ):  # the main process sends none that it has not checked
+                script = msgspec.json.decode(message.script, type=Script) if message.script else None
+                faults = msgspec.json.decode(message.faults, type=list[SignalFault])
+                self._playbacks[playback.bed.name] = amended(playback, faults, self._seed, script)
         return []
 
     def tick(self, now: float) -> list[Message]:
@@ -42,7 +58,7 @@ class Replayer:
             return []
         self._through = through = min(now, since + _MAX_STEP_S)
         said: list[Message] = []
-        for playback in self._playbacks:
+        for playback in self._playbacks.values():
             said += playback.events(self._events_through, min(through, playback.bed.duration_s or math.inf))
             said += _blocks(playback, after, through)
         self._events_through = max(self._events_through, through)
@@ -66,6 +82,8 @@ def runner(transport: Transport, run: Run, playbacks: Sequence[Playback], peers:
     def make_nodes(under_way: Run, joined_s: float, resume_s: float | None) -> list[Replayer]:
         if under_way.beds != run.beds:
             raise BadInput("--bus: it carries a run with other beds. Start a new bus for this one.")
-        return [Replayer(playbacks, joined_s, resume_s, block_s=TICK_S * under_way.speed / 2)]
+        return [Replayer(playbacks, joined_s, resume_s, block_s=TICK_S * under_way.speed / 2, seed=run.seed)]
 
-    return Runner(Link(transport, Replayer.name, [Heartbeat]), make_nodes, announce=run, peers=peers)
+    return Runner(
+        Link(transport, Replayer.name, [Heartbeat, Amendment]), make_nodes, announce=run, peers=peers
+    )

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from bedside.cli import ec13, evaluate, monitoring, processes, train
-from bus.errors import BadInput
+from bedside.cli import ec13, evaluate, monitoring, processes, scenarios, train
+from bus.errors import BadInput, CannotStart
 from bus.text import printable
 
 # Numeric libraries otherwise start a spinning thread a core, in every process.
@@ -31,11 +31,15 @@ for command in (
     monitoring.demo,
     monitoring.replay,
     monitoring.analyze,
+    scenarios.run,
     ec13.ec13,
+    scenarios.campaign,
+    scenarios.export,
     processes.service,
     processes.dashboard,
 ):
     app.command()(command)
+app.command("list")(scenarios.list_)
 app.add_typer(evaluate.app, name="evaluate")
 app.add_typer(train.app, name="train")
 
@@ -62,6 +66,6 @@ def main() -> None:
         os.environ.setdefault(name, value)
     try:
         app(prog_name="bedside")
-    except BadInput as error:
+    except (BadInput, CannotStart) as error:
         print(f"bedside: {printable(str(error))}", file=sys.stderr)
-        sys.exit(2)
+        sys.exit(2 if isinstance(error, BadInput) else 1)

@@ -9,6 +9,7 @@ from bedside.cli import options as o
 
 if TYPE_CHECKING:
     from bedside.plan import Plan
+    from bedside.scenario.model import Scenario
     from bedside.watching import Mode
 
 
@@ -19,6 +20,7 @@ def demo(
     speed: o.Speed = 1.0,
     headless: o.Headless = False,
     events: o.Events = None,
+    record: o.Record = None,
     assignments: o.Set = None,
     settings: o.SettingsFile = None,
 ) -> None:
@@ -26,11 +28,13 @@ def demo(
 
     The story takes 100 s and then repeats. A headless demo ends after one telling.
     """
-    from bedside.demo import STORY_S, patients
+    from bedside.demo import STORY_S, scenario
+    from bedside.settings import load
 
-    duration = duration or (STORY_S if headless else None)
-    plan = make_plan(settings, assignments, patients=patients(beds, seed), duration_s=duration, speed=speed)
-    _watch(plan, "headless" if headless else "screen", events, settings)
+    story = scenario(beds, seed)
+    chosen = load(settings, assignments or (), story.plan.settings)
+    story = story.played_with(chosen, duration_s=duration or (STORY_S if headless else None), speed=speed)
+    _watch(story.plan, "headless" if headless else "screen", events, record, settings, story)
 
 
 def replay(
@@ -43,6 +47,7 @@ def replay(
     rate: o.Rate = None,
     headless: o.Headless = False,
     events: o.Events = None,
+    record: o.Record = None,
     assignments: o.Set = None,
     settings: o.SettingsFile = None,
 ) -> None:
@@ -58,7 +63,7 @@ def replay(
         speed=speed,
         loop=loop,
     )
-    _watch(plan, "headless" if headless else "screen", events, settings)
+    _watch(plan, "headless" if headless else "screen", events, record, settings)
 
 
 def analyze(
@@ -68,12 +73,13 @@ def analyze(
     signals: o.Signals = None,
     rate: o.Rate = None,
     events: o.Events = None,
+    record: o.Record = None,
     assignments: o.Set = None,
     settings: o.SettingsFile = None,
 ) -> None:
     """Run the same monitor over recordings as fast as it can go, and sum up."""
     plan = make_plan(settings, assignments, files, signals, rate=rate, start_s=start, duration_s=duration)
-    _watch(plan, "virtual", events, settings)
+    _watch(plan, "virtual", events, record, settings)
 
 
 def make_plan(
@@ -85,17 +91,28 @@ def make_plan(
 ) -> "Plan":
     from bedside.plan import Plan
     from bedside.settings import load
+    from simulator import tape
 
-    return Plan(
-        files=tuple(map(str, files or ())),
-        signals=tuple(signals or ()),
-        settings=load(settings, assignments or ()),
-        **rest,
-    )
+    # A recorded run brings its settings, so that it gives the same alarms again.
+    base = next((tape.recorded_run(file).settings for file in files or () if tape.is_tape(file)), None)
+    chosen = load(settings, assignments or (), base)
+    return Plan(files=tuple(map(str, files or ())), signals=tuple(signals or ()), settings=chosen, **rest)
 
 
-def _watch(plan: "Plan", mode: "Mode", events: Path | None, settings: Path | None) -> None:
-    from bedside.watching import watch
+def _watch(
+    plan: "Plan",
+    mode: "Mode",
+    events: Path | None,
+    record: Path | None,
+    settings: Path | None,
+    story: "Scenario | None" = None,
+) -> None:
+    from bedside.summary import Summary
+    from bedside.watching import Watch
 
-    if not watch(plan, mode, events, [settings] if settings else []):
+    totals = Summary()
+    watch = Watch(plan, mode, events=events, record=record, other_inputs=[settings])
+    with watch.played([lambda message, _: totals.add(message)], story, story=story is not None):
+        totals.print()
+    if totals.misses:
         raise typer.Exit(1)

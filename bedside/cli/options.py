@@ -71,3 +71,17 @@ Beds = Annotated[
 Seed = Annotated[
     int, typer.Option(metavar="N", callback=within(0, 2**32), help="The same seed, the same samples.")
 ]
+Record = Annotated[
+    Path | None, typer.Option(metavar="OUT.mcap", help="Record the bus, to replay or analyze later.")
+]
+Json = Annotated[
+    Path | None, typer.Option("--json", metavar="OUT.json", help="Also write the tables as JSON.")
+]
+Junit = Annotated[Path | None, typer.Option("--junit", metavar="OUT.xml", help="Also write JUnit XML.")]
+Html = Annotated[
+    Path | None, typer.Option("--html", metavar="OUT.html", help="Also write a page, with plots.")
+]
+Jobs = Annotated[
+    int | None,
+    typer.Option(metavar="N", callback=within(1, 256), help="Processes to use. Left out, one a core."),
+]

@@ -73,7 +73,7 @@ def service(
     else:
         import msgspec
 
-        from bedside.demo import patients
+        from bedside.demo import scenario
         from bedside.plan import Plan
 
         peers = [peer for peer in wait_for.split(",") if peer]
@@ -85,7 +85,7 @@ def service(
             from bedside.watching import open_with_notes
 
             timing = {"start_s": start, "duration_s": duration, "speed": speed, "loop": loop}
-            cast = () if files else patients(beds, seed)
+            cast = () if files else scenario(beds, seed).plan.patients
             plan = make_plan(settings, assignments, files, signals, patients=cast, rate=rate, **timing)
             playbacks = open_with_notes(plan)
             console.warn(f"the run starts once these have joined: {', '.join(['broker', *peers])}")

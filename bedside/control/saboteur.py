@@ -19,6 +19,9 @@ class Saboteur:
     def add(self, faults: Iterable[Fault]) -> None:
         self._faults += [fault for fault in faults if KINDS[fault.kind].where == "process"]
 
+    def call_off(self, now: float) -> None:
+        self._faults = [fault for fault in self._faults if fault.at <= now]
+
     def tick(self, now: float) -> None:
         self._frozen = [(until, process) for until, process in self._frozen if until > now]
         stopped = set()

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
+from bus.errors import CannotStart
 from bus.messages import Heartbeat, Message, Status
 
 FROZEN_S = 3.0  # without a heartbeat. The technical alarm comes sooner
@@ -12,10 +13,6 @@ STARTUP_S = 60.0  # to the first heartbeat. The replayer is let off: it may have
 STABLE_S = 5.0  # a process that lived this long is restarted at once
 MAX_BACKOFF_S = 4.0
 MAX_FALSE_STARTS = 3
-
-
-class CannotStart(Exception):
-    """A service died again and again before the run had begun."""
 
 
 class Process(Protocol):

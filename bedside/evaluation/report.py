@@ -1,10 +1,11 @@
 """The result of an evaluation, for the terminal and as JSON."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from bedside import console
+from bedside.pages import html
 
 VERSION = 1
 JSON_STARTS = b'{\n  "bedside_report"'
@@ -19,6 +20,12 @@ class Table:
     rows: Sequence[Row]
     total: Row = field(default_factory=dict)
 
+    def cells(self) -> tuple[list[str], list[list[str]], list[str]]:
+        """The header, the rows and the total, as text."""
+        header = list(self.rows[0] if self.rows else self.total)
+        rows = [[_shown(row.get(name)) for name in header] for row in self.rows]
+        return header, rows, [_shown(self.total.get(name, "")) for name in header] if self.total else []
+
 
 @dataclass(frozen=True)
 class Report:
@@ -29,12 +36,16 @@ class Report:
 
     def print(self) -> None:
         for table in self.tables:
-            header = list(table.rows[0] if table.rows else table.total)
-            rows = [[_shown(row.get(name)) for name in header] for row in table.rows]
-            total = [_shown(table.total.get(name, "")) for name in header] if table.total else []
-            console.table(table.title, header, rows, total)
+            console.table(table.title, *table.cells())
         for note in ("", *self.notes) if self.notes else ():
             console.say(note)
+
+    def sections(self) -> Iterator[html.Markup]:
+        """The tables, for a page."""
+        for table in self.tables:
+            header, rows, total = table.cells()
+            yield html.tag("h2", table.title)
+            yield html.table(header, [*rows, total] if total else rows)
 
     def to_json(self) -> bytes:
         tables = [{"title": table.title, "rows": table.rows, "total": table.total} for table in self.tables]

@@ -12,6 +12,7 @@ import msgspec
 
 from bedside import registry
 from bedside.control import observer
+from bedside.control.instructor import Instructor
 from bedside.control.observer import Observer, Sink
 from bedside.control.supervisor import Supervisor
 from bedside.live import stopping
@@ -26,7 +27,14 @@ from bus.transport import Zmq
 _OVERTIME_S = 20.0  # by the wall: how long past the end of the input a service that is behind is waited for
 
 
-def play(plan: Plan, sink: Sink, *, screen: bool = False, also_reads: Sequence[type[Message]] = ()) -> None:
+def play(
+    plan: Plan,
+    sink: Sink,
+    *,
+    screen: bool = False,
+    also_reads: Sequence[type[Message]] = (),
+    instructor: Instructor | None = None,
+) -> None:
     """Until the input ends or a signal comes. With no `duration_s`, a screen stays up until it is closed."""
     with ExitStack() as stack:
         stop = stack.enter_context(stopping.on_signals())
@@ -41,8 +49,8 @@ def play(plan: Plan, sink: Sink, *, screen: bool = False, also_reads: Sequence[t
         output = stack.enter_context(_terminal_lent()) if screen else None
         launcher = stack.enter_context(closing(Launcher(address, arguments, output)))
         supervisor = Supervisor(["broker", "replayer", *peers], launcher.launch)
-        link = stack.enter_context(closing(Link(Zmq(address), observer.NAME, (*observer.READS, *also_reads))))
-        watcher = Observer(link, supervisor, registry.SERVICES, sink)
+        link = stack.enter_context(closing(Link(Zmq(address), observer.NAME, observer.reads(also_reads))))
+        watcher = Observer(link, supervisor, registry.SERVICES, sink, instructor)
 
         ends = not screen or plan.duration_s is not None
         headway = (0.0, 0.0)  # how far the services had got, and when, or the end of the input if later

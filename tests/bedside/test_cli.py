@@ -1,13 +1,9 @@
 import dataclasses
 import json
-import sys
 from pathlib import Path
 
 import pytest
-from msgspec.structs import replace
 
-from bedside import cli, watching
-from bedside.plan import Plan
 from bus.conditions import CONDITIONS
 from simulator.patient.script import State
 from tests.cases import save, script
@@ -17,20 +13,9 @@ FIXTURE = Path(__file__).parents[1] / "fixtures" / "events-v1.jsonl"
 ARREST = script(State(), (6, State(rhythm="asystole")), fs=250)
 
 
-@pytest.fixture
-def bedside(monkeypatch, capsys, tmp_path):
-    """Runs the command in this process, in a folder that holds `arrest.csv`."""
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.delenv("BEDSIDE_DATA", raising=False)
+@pytest.fixture(autouse=True)
+def _arrest_csv(tmp_path):
     save(tmp_path / "arrest.csv", ARREST, 12)
-
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["bedside", *map(str, arguments)])
-        with pytest.raises(SystemExit) as ended:
-            cli.main()
-        return ended.value.code, *capsys.readouterr()
-
-    return run
 
 
 def test_analyze_sums_up_and_writes_the_same_log_every_time(bedside, tmp_path):
@@ -45,19 +30,18 @@ def test_analyze_sums_up_and_writes_the_same_log_every_time(bedside, tmp_path):
     assert {status["pid"] for status in select(events, "status")} == {None}
 
 
-def test_the_log_still_has_every_field_of_version_1(tmp_path):
-    watching.watch(Plan(patients=(ARREST,), duration_s=12), "virtual", tmp_path / "log.jsonl")
+def test_the_log_still_has_every_field_of_version_1(bedside, tmp_path):
+    bedside("run", "arrest", "--events", "log.jsonl")
     today = {event["topic"]: event for event in read_events(tmp_path / "log.jsonl")}
     for released in read_events(FIXTURE):
         assert set(released) <= set(today[released["topic"]])
         assert released["v"] == today[released["topic"]]["v"]
 
 
-def test_a_missed_time_limit_fails_the_run(monkeypatch):
-    plan = Plan(patients=(ARREST,), duration_s=12)
-    assert watching.watch(plan, "virtual", None)
+def test_a_missed_time_limit_fails_the_run(bedside, monkeypatch):
+    assert bedside("run", "arrest", "--record", "arrest.mcap")[0] == bedside("analyze", "arrest.mcap")[0] == 0
     monkeypatch.setitem(CONDITIONS, "asystole", dataclasses.replace(CONDITIONS["asystole"], delay_s=7))
-    assert not watching.watch(replace(plan, duration_s=20), "virtual", None)
+    assert bedside("run", "arrest")[0] == bedside("analyze", "arrest.mcap")[0] == 1
 
 
 def test_start_and_duration_choose_the_part_that_is_watched(bedside, tmp_path):

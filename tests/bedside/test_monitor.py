@@ -41,7 +41,7 @@ def test_a_healthy_patient_raises_nothing(rate, fs):
 
 
 def test_the_demo_story_raises_its_alarms_in_time_and_no_others():
-    log = play(demo.patients(1, seed=1)[0], 2 * demo.STORY_S)
+    log = play(demo.scenario(1, seed=1).plan.patients[0], 2 * demo.STORY_S)
     assert log.raised() == ["pause", "asystole", "hr_low", "hr_high"] * 2
     assert [timing.verdict for timing in log.of(Timing)] == ["pass"] * 6
 
@@ -72,7 +72,7 @@ def test_a_flat_line_is_asystole():
 
 @pytest.mark.slow
 def test_memory_does_not_grow_with_the_length_of_a_run():
-    plan = Plan(patients=demo.patients(1, seed=1), duration_s=3 * 3600)
+    plan = Plan(patients=demo.scenario(1, seed=1).plan.patients, duration_s=3 * 3600)
     playbacks = plan.open()
     tracemalloc.start()
     held = [tracemalloc.get_traced_memory()[0] for _ in monitor.steps(plan.run(playbacks), playbacks)]

@@ -2,7 +2,9 @@ import pytest
 
 from bedside.referee import Referee
 from bus.conditions import Kind, Priority
-from bus.messages import Alarm, Bed, Run, Timing
+from bus.messages import Alarm, Bed, Board, Run, Timing
+from bus.settings import AlarmSettings
+from bus.signals import Channel, Role, Signal
 from bus.truth import Truth
 
 
@@ -22,7 +24,7 @@ def raised(condition, t_emit, bed="a"):
 
 
 def verdicts(*messages, end=100.0, late_s=0.0):
-    referee, said = Referee(Run(beds=(Bed("a", (), end),))), []
+    referee, said = Referee(Run(beds=(Bed("a", (Signal(Role.ECG, 500, (Channel("II"),)),), end),))), []
     for message in messages:
         said += referee.tick(message.t_emit + late_s) + referee.hear(message, message.t_emit + late_s)
     return [
@@ -57,3 +59,18 @@ def test_nothing_is_judged_if_the_patient_recovers_or_the_signal_ends_before_the
 
 def test_an_alarm_that_is_already_active_is_not_awaited_again():
     assert verdicts(truth(20, 45), raised("hr_low", 25), truth(40, 42)) == [("hr_low", "pass", 5)]
+
+
+def test_either_ventricular_alarm_answers_vtach_and_no_rate_alarm_is_awaited():
+    vtach = Truth(bed="a", t=20, t_emit=20, rhythm="vtach", rate=180, shows=("vtach",))
+    assert verdicts(vtach, raised("vfib", 25)) == [("vtach", "pass", 5)]
+
+
+def test_asystole_is_no_answer_to_coarse_fibrillation():
+    vfib = Truth(bed="a", t=20, t_emit=20, rhythm="vfib", rate=0, shows=("vfib",))
+    assert verdicts(vfib, raised("asystole", 25)) == [("vfib", "miss", None)]
+
+
+def test_a_limit_moved_past_the_rate_starts_the_clock():
+    moved = Board(bed="a", t_emit=30, limits=AlarmSettings(hr_high=100))
+    assert verdicts(truth(0, 110), moved, raised("hr_high", 31)) == [("hr_high", "pass", 1)]

@@ -62,7 +62,7 @@ def test_a_bad_setting_is_refused_with_its_place_and_cure(assignment, words):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        (b"", "holds no setting"),
+        (b"", "empty"),
         (b"[alarms]\nhr_low = \n", "line 2"),
         (b"\x00\x01\xfe", "not TOML"),
         (b"[alarm]\nhr_low = 60", 'Did you mean "alarms.hr_low"'),

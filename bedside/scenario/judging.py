@@ -1,0 +1,110 @@
+"""Playing a scenario, and its verdict."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from msgspec.structs import replace
+
+from bedside import eventlog, monitor
+from bedside.plan import Plan
+from bedside.scenario import latency, rules
+from bedside.scenario.history import TECHNICAL, History
+from bedside.scenario.model import MAX_S, Expect, Forbid, Scenario
+from bus.messages import Timing
+from bus.topics import LOGGED
+
+
+@dataclass(frozen=True)
+class Check:
+    kind: str
+    """`expect`, `forbid`, `limit` or `rule`."""
+    name: str
+    passed: bool
+    detail: str = ""
+
+
+class Result:
+    """What a scenario came to. `passed`, `failures`, `events` and `time_to_alarm` are public."""
+
+    def __init__(self, scenario: Scenario, history: History, *, live: bool = False) -> None:
+        self.scenario, self.history, self.live = scenario, history, live
+        plan = scenario.plan
+        self.twin = virtual(replace(plan, faults=())) if live or plan.faults else history
+
+    @property
+    def passed(self) -> bool:
+        return not self.failures
+
+    @property
+    def failures(self) -> list[str]:
+        """A line for each expectation, time limit or rule that was missed."""
+        return [f"{check.name}: {check.detail}" for check in self.checks if not check.passed]
+
+    @property
+    def events(self) -> list[dict[str, Any]]:
+        """The event log."""
+        entries = self.history.entries
+        return [eventlog.event(m, at if self.live else None) for at, m in entries if isinstance(m, LOGGED)]
+
+    def time_to_alarm(self, condition: str, bed: str | None = None) -> float | None:
+        """Seconds from the true onset, for the first such alarm that the referee timed."""
+        timings = (t for t in self.history.timings() if t.condition == condition and bed in (None, t.bed))
+        return next((timing.elapsed_s for timing in timings), None)
+
+    @cached_property
+    def timings(self) -> list[tuple[Timing, latency.Parts | None]]:
+        return [(timing, latency.split(timing, self.twin)) for timing in self.history.timings()]
+
+    @cached_property
+    def checks(self) -> list[Check]:
+        scenario = self.scenario
+        played = rules.Played(scenario.plan, self.history, self.twin)
+        applied = {**rules.ALWAYS, **(rules.STRICT if scenario.strict else {})}
+        broken = {name: "; ".join(rule(played)) for name, rule in applied.items()}
+        return [
+            *(check for rule in (*scenario.expects, *scenario.forbids) for check in self._expected(rule)),
+            *map(self._in_time, self.history.timings()),
+            *(Check("rule", name, not how, how) for name, how in broken.items()),
+        ]
+
+    def _expected(self, rule: Expect | Forbid) -> Iterator[Check]:
+        beds = [rule.bed] if rule.bed else [bed.name for bed in self.history.run.beds]
+        stop, wanted = rule.after + rule.within, isinstance(rule, Expect)
+        when = f" from {rule.after:g} to {stop:g} s" if rule.within < MAX_S else ""
+        for bed in beds:
+            raised = [start for start, _ in self.history.active(bed, rule.alarm)]
+            hits = [at for at in raised if rule.after <= at <= stop]
+            times = ", ".join(f"{at:.2f}" for at in (hits or raised)[:3])
+            name = f"{bed}: {'' if wanted else 'no '}{' or '.join(rule.alarm)}{when}"
+            detail = f"raised at {times} s" if raised else "never raised"
+            yield Check("expect" if wanted else "forbid", name, bool(hits) == wanted, detail)
+
+    def _in_time(self, timing: Timing) -> Check:
+        name = f"{timing.bed}: {timing.condition} within {timing.limit_s:g} s of {timing.onset:.2f} s"
+        took = "never raised" if timing.elapsed_s is None else f"took {timing.elapsed_s:.2f} s"
+        plan, deadline = self.scenario.plan, timing.onset + timing.limit_s
+        technical = self.history.active(timing.bed, TECHNICAL)
+        warned = any(start <= deadline and stop >= timing.onset for start, stop in technical)
+        if timing.verdict == "miss" and warned and (plan.faults or plan.signal_faults):
+            return Check("limit", name, True, f"{took}, but a technical alarm sounded in time")
+        return Check("limit", name, timing.verdict == "pass", took)
+
+
+def virtual(plan: Plan) -> History:
+    history, playbacks = History(), plan.open()
+    for message in monitor.messages(plan.run(playbacks), playbacks):
+        history.add(message)
+    return history
+
+
+def play(scenario: Scenario, *, live: bool = False) -> Result:
+    """With no screen, and nothing printed."""
+    if not live:
+        return Result(scenario, virtual(scenario.plan))
+    from bedside.live import session
+
+    scenario.plan.open()  # so that bad input is refused here, and not in the replayer's process
+    session.play(scenario.plan, (history := History()).add)
+    return Result(scenario, history, live=True)

@@ -1,0 +1,125 @@
+import json
+import re
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+import bedside as api
+from bedside.scenario.reading import SHIPPED
+from tests.cases import save, script
+from tests.running import read_events, select
+
+ROOT = Path(__file__).parents[3]
+ARREST = {
+    "duration": 20,
+    "patient": {"signals": ["ecg"], "fs": 250},
+    "step": [{"at": 6, "rhythm": "asystole"}],
+}
+
+
+@pytest.mark.parametrize(
+    "name", [*SHIPPED, ROOT / "tests/fixtures/scenario-v1.toml"], ids=lambda n: Path(n).stem
+)
+def test_every_shipped_scenario_passes(name):
+    assert api.run(name).failures == []
+
+
+def test_the_example_in_the_docs_runs():
+    code = re.search(r"```python\n(.*?)```", (ROOT / "docs/scenarios.md").read_text(), re.DOTALL)[1]
+    exec(code, names := {})
+    (test,) = [value for name, value in names.items() if name.startswith("test_")]
+    test()
+    assert "assert" in code
+
+
+@pytest.mark.parametrize(
+    ("rule", "failure"),
+    [
+        (
+            {"expect": [{"alarm": "asystole", "after": 6, "within": 2}]},
+            "asystole from 6 to 8 s: raised at 10.00 s",
+        ),
+        ({"expect": [{"alarm": "vfib"}]}, "never raised"),
+        ({"forbid": [{"alarm": ["vfib", "asystole"]}]}, "no vfib or asystole: raised at"),
+    ],
+)
+def test_a_missed_expectation_fails(rule, failure):
+    (only,) = api.run({**ARREST, **rule}).failures
+    assert failure in only
+
+
+def test_the_parts_of_a_time_to_alarm_add_up_and_a_delay_goes_to_the_bus():
+    result = api.run(
+        {**ARREST, "fault": [{"at": 1, "kind": "delay", "target": "alarms", "seconds": 1, "duration": 15}]}
+    )
+    ((timing, parts),) = result.timings
+    assert (parts.signal_s, parts.bus_s) == (4, pytest.approx(1.1, abs=0.15))
+    assert sum(vars(parts).values()) == pytest.approx(timing.elapsed_s) == result.time_to_alarm("asystole")
+
+
+def test_a_late_alarm_passes_only_behind_a_technical_one():
+    fault = {"at": 6, "kind": "crash_loop", "target": "rpeak", "duration": 11}
+    result = api.run({**ARREST, "duration": 25, "fault": [fault]})
+    assert (result.time_to_alarm("asystole") > 10, result.passed) == (True, True)
+
+
+def test_faults_are_laid_over_a_recording_on_the_run_clock(tmp_path):
+    save(tmp_path / "well.csv", script(fs=250), 6)
+    (path := tmp_path / "s.toml").write_text(
+        'duration = 20\n[patient]\nfile = "well.csv"\nloop = true\n[[fault]]\nat = 9\nkind = "lead_off"\nduration = 4'
+    )
+    alarms = select(api.run(path).events, "alarm", state="raised")
+    assert [(a["bed"], a["condition"], round(a["t"])) for a in alarms] == [("well", "lead_off", 9)]
+
+
+def test_run_writes_its_reports_and_the_same_log_for_the_same_seed(bedside, tmp_path):
+    (tmp_path / "s.toml").write_text(
+        'name = "<b>x"\nduration = 12\n[patient]\nname = "$<i>$"\nsignals = ["ecg"]\n[[step]]\nat = 3\n'
+        'rhythm = "asystole"\n[[fault]]\nat = 2\nkind = "drop"\ntarget = "broker"\n[[forbid]]\nalarm = "asystole"'
+    )
+    status, out, _ = bedside(
+        "run", "s.toml", "--json", "r.json", "--junit", "r.xml", "--html", "r.html", "--events", "a"
+    )
+    assert (status, "FAILED 1 of" in out) == (1, True)
+    assert json.loads((tmp_path / "r.json").read_text())["passed"] is False
+    assert ElementTree.parse(tmp_path / "r.xml").getroot().get("failures") == "1"
+    page = (tmp_path / "r.html").read_text()
+    assert ("<svg" in page, "<b>" in page, "<i>" in page) == (True, False, False)
+    for name, seed in (("b", 0), ("c", 1)):
+        bedside("run", "s.toml", "--events", name, "--seed", seed)
+    assert read_events(tmp_path / "a") == read_events(tmp_path / "b") != read_events(tmp_path / "c")
+
+
+@pytest.mark.parametrize("out", ["patient", "patient.edf"])
+def test_an_exported_patient_raises_the_same_alarm_and_is_never_overwritten(bedside, tmp_path, out):
+    assert bedside("export", "arrest", out)[0] == 0
+    bedside("analyze", out, "--events", "log")
+    (alarm,) = select(read_events(tmp_path / "log"), "alarm", condition="asystole", state="raised")
+    assert alarm["t_emit"] == pytest.approx(24.2, abs=0.15)
+    assert bedside("export", "arrest", out)[0] == 2
+
+
+def test_list_shows_scenarios_rhythms_faults_and_alarms(bedside):
+    status, out, _ = bedside("list")
+    assert status == 0
+    assert all(
+        word in out for word in (*SHIPPED, "torsades", "crash_loop", "cpr", "desat", "pacemaker.fault")
+    )
+    assert bedside("list", "rhythm")[2].count('Did you mean "rhythms"') == 1
+
+
+@pytest.mark.parametrize(
+    "arguments", ["run arest", "run absent.toml", "run arrest --json a --html a", "export arrest x --bed b"]
+)
+def test_bad_input_gets_a_message_and_status_2(bedside, arguments):
+    status, out, error = bedside(*arguments.split())
+    assert (status, out, error.startswith("bedside: ")) == (2, "", True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["kill-detector", "lossy-bus"])
+def test_a_scenario_passes_live(name):
+    result = api.run(name, live=True)
+    assert result.failures == []
+    assert all("t_seen" in event for event in result.events)

@@ -1,0 +1,63 @@
+import os
+import signal
+from pathlib import Path
+
+import numpy as np
+import pytest
+from mcap.reader import make_reader
+
+from bedside.plan import Plan
+from bus.signals import Role
+from tests.running import LiveRun, read_events, select
+
+FIXTURE = Path(__file__).parents[1] / "fixtures" / "run-v1.mcap"
+
+
+def findings(path):
+    return [event for event in read_events(path) if event["topic"] in ("alarm", "beat", "vitals", "timing")]
+
+
+def test_a_recorded_run_gives_the_same_alarms_with_the_same_settings(bedside, tmp_path):
+    bedside("run", "brady-tachy", "--record", "run.mcap", "--events", "first")
+    assert bedside("analyze", "run.mcap", "--events", "again")[0] == 0
+    assert findings(tmp_path / "again") == findings(tmp_path / "first")
+    assert select(findings(tmp_path / "again"), "alarm", condition="hr_high") != []  # at 120: not by default
+    with (tmp_path / "run.mcap").open("rb") as file:
+        topics = {channel.topic for channel in make_reader(file).get_summary().channels.values()}
+    assert {"ecg/bed1/", "board/bed1/", "progress/rpeak/"} <= topics
+
+
+def test_a_version_1_recording_opens_whole():
+    plan = Plan(files=(str(FIXTURE),))
+    (playback,) = plan.open()
+    ecg = playback.source.read(Role.ECG, 0, 400)
+    assert (playback.bed.name, playback.bed.duration_s, ecg.shape) == ("bed1", 4, (1, 400))
+    assert np.nanargmax(ecg[0, :80]) == 40
+    assert [truth.rhythm for truth in playback.events(-1, 4)] == ["sinus", "asystole"]
+
+
+@pytest.mark.parametrize("keep", [8, 40, 700])
+def test_a_recording_with_no_samples_left_is_refused(bedside, tmp_path, keep):
+    (tmp_path / "cut.mcap").write_bytes(FIXTURE.read_bytes()[:keep])
+    status, _, error = bedside("analyze", "cut.mcap")
+    assert (status, "cut.mcap" in error) == (2, True)
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_full_disk_is_reported_and_monitoring_goes_on(bedside):
+    status, out, error = bedside("run", "arrest", "--record", "/dev/full")
+    assert (status, "PASSED" in out, "Monitoring goes on" in error) == (2, True, True)
+
+
+@pytest.mark.slow
+def test_a_recording_is_readable_to_its_last_second_after_a_sigkill(bedside, tmp_path):
+    with LiveRun(tmp_path, "run", "arrest", "--live", "--speed", 4, "--record", "run.mcap") as run:
+        alarm = run.wait_for("alarm", condition="asystole", state="raised")
+        run.wait_for("vitals", after=alarm["t_emit"] + 1)
+        os.kill(run.process.pid, signal.SIGKILL)
+        run.finish()
+    status, _, error = bedside("analyze", "run.mcap", "--events", "again")
+    again = read_events(tmp_path / "again")
+    assert (status, "cut short" in error) == (0, True)
+    assert select(again, "vitals")[-1]["t"] >= run.events("vitals")[-1]["t"] - 1
+    assert select(again, "alarm", condition="asystole")[0]["t_emit"] == alarm["t_emit"]
