@@ -65,6 +65,11 @@ def test_a_silent_monitor_passes_no_check(check):
     assert not check.judge(Seen()).ok
 
 
+def test_only_technical_alarms_are_named_as_troubles():
+    alarms = [(1, "service_down"), (2, "asystole"), (3, "service_down")]
+    assert Seen(alarms=alarms).troubles == ["service_down"]
+
+
 def result(kind, *trials):
     outcomes = [
         Outcome(Trial("", Stimulus(parts=()), Reads(80), mv), Seen(), Finding(ok, 0, "")) for mv, ok in trials
