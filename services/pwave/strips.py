@@ -1,0 +1,79 @@
+"""The ECG from one beat to the next, and the coarse grid on which it is studied.
+
+Throughout the package a position or a length with no unit in its name is in steps of that grid.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from services.dsp.exact import Floats
+
+STEP_S = 0.008  # P and T waves hold nothing above 40 Hz
+QRS = 12  # a strip starts this long before one R peak and ends this long after the next
+LIMIT_MV = 100.0  # a larger sample is no ECG, and counts as missing
+
+
+def steps(seconds: float) -> int:
+    return round(seconds / STEP_S)
+
+
+class Strip(NamedTuple):
+    mv: Floats
+    """(leads, time), as recorded."""
+    first: float
+    """The first R peak, in samples from the start."""
+    rr_s: float
+
+
+class Stack:
+    """Strips that can be read on the grid from any origin. Each step is the mean of its samples."""
+
+    def __init__(self, strips: Sequence[Strip], fs: float) -> None:
+        mv = np.concatenate([strip.mv for strip in strips], axis=1)
+        lengths = np.array([strip.mv.shape[1] for strip in strips])
+        starts = np.cumsum(lengths) - lengths
+        good = np.abs(mv) < LIMIT_MV
+        self.whole = np.logical_and.reduceat(good, starts, axis=1)
+        """(leads, strips): no sample is missing."""
+        self.rr = np.array([strip.rr_s for strip in strips]) / STEP_S
+        self._step = STEP_S * fs
+        self._sums = np.zeros((len(mv), mv.shape[1] + 2))
+        np.cumsum(mv if self.whole.all() else np.where(good, mv, 0), axis=1, out=self._sums[:, 1:-1])
+        self._first = starts + np.array([strip.first for strip in strips]) + 0.5
+        self._low, self._high = starts[:, None], (starts + lengths)[:, None]
+
+    def read(self, origins: Floats | float, start: int, stop: int) -> Floats:
+        """(leads, strips, steps) around `origins`, which count from each first R peak. Zero off a strip."""
+        edges = (self._first + origins * self._step)[:, None] + (
+            np.arange(start, stop + 1) - 0.5
+        ) * self._step
+        edges = np.clip(edges, self._low, self._high)
+        whole = edges.astype(np.intp)
+        below = self._sums.take(whole, axis=1)
+        sums = below + (edges - whole) * (self._sums.take(whole + 1, axis=1) - below)
+        return np.diff(sums) / self._step
+
+
+def between(values: Floats, positions: Floats) -> Floats:
+    """`values` at fractional positions of their last axis, by a Catmull-Rom spline; level past each end."""
+    last = values.shape[-1] - 1
+    positions = np.clip(positions, 0, last)
+    whole = positions.astype(np.intp)
+    x = positions - whole
+    a, b, c, d = (values.take(whole + offset, axis=-1, mode="clip") for offset in (-1, 0, 1, 2))
+    return np.asarray(b + 0.5 * x * (c - a + x * (2 * a - 5 * b + 4 * c - d + x * (3 * (b - c) + d - a))))
+
+
+def chord(waves: Floats) -> Floats:
+    """The straight line between the ends of each wave."""
+    return waves[..., :1] + (waves[..., -1:] - waves[..., :1]) * np.linspace(0, 1, waves.shape[-1])
+
+
+def level(waves: Floats) -> Floats:
+    """Each wave less the straight line that fits it best."""
+    ramp = np.linspace(-1, 1, waves.shape[-1])
+    return np.asarray(
+        waves - waves.mean(-1, keepdims=True) - (waves @ ramp / (ramp @ ramp))[..., None] * ramp
+    )
