@@ -22,7 +22,7 @@ from services.rpeak.labels import votes
 from services.rpeak.labels.naming import Namer
 
 FOLDS = 5
-MADE_UP = 200  # patients
+MADE_UP = 300  # patients
 SAME_PATIENT = {"202": "201"}
 VT = "Ventricular_Tachycardia"
 

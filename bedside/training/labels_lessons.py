@@ -29,6 +29,7 @@ NOT_VENTRICULAR, UNKNOWN = 3, 4
 LEADS = 2
 BLOCK_S = 60.0
 EXCERPT_S = 300.0  # of each record is learned again with noise, and again from each lead alone
+UNLIKE = 0.85  # a cosine to the usual beat that noise alone seldom brings it under
 ALARM_S = 16.0  # the end of a Challenge record, in which its alarm's cause lies
 
 _KINDS = {**dict.fromkeys("VEr!", VENTRICULAR), **dict.fromkeys("FQ?", UNKNOWN)}
@@ -102,20 +103,24 @@ def from_vfdb(record: Path) -> Iterator[Lesson]:
         c = Context(*taught.context.T)
         timely = np.abs(np.log(c.rr_s / c.previous_rr_s)) + np.abs(np.log(c.rr_s / c.usual_rr_s)) < 0.1
         taught.targets[(rhythms == "(N") & timely] = NOT_VENTRICULAR
-        taught.targets[np.isin(rhythms, ["(VT", "(VFL"]) & _odd_and_fast(taught)] = VENTRICULAR
+        odd = (c.rr_s < FAST_S) & (c.like_usual < ALIKE)
+        taught.targets[np.isin(rhythms, ["(VT", "(VFL"]) & odd] = VENTRICULAR
         yield taught
 
 
 def from_alarm(record: Path, ventricular: bool) -> Iterator[Lesson]:
-    """A run of fast, odd beats before a true VT alarm is ventricular. Before a false one, it is not."""
+    """A run of odd beats just before a true VT alarm is ventricular. No fast run before a false alarm is."""
     ecg, fs = read(record)
     found = cut(ecg, fs)
     for taught in lesson("alarms", record.name, found, np.full(len(found.beats), UNKNOWN)):
         late = _times(found) > ecg.shape[1] / fs - ALARM_S
+        c = Context(*taught.context.T)
         if ventricular:
-            taught.targets[late & _runs(_odd_and_fast(taught), 4)] = VENTRICULAR
+            odd = np.logical_and(c.like_usual < UNLIKE, c.rr_s < 1.1 * c.usual_rr_s)
+            taught.targets[late & _runs(odd, 3)] = VENTRICULAR
         else:
-            taught.targets[_runs(Context(*taught.context.T).rr_s < np.array(FAST_S), 3)] = NOT_VENTRICULAR
+            fast = _runs(np.less(c.rr_s, FAST_S), 5)
+            taught.targets[fast & (late | (c.like_usual > ALIKE))] = NOT_VENTRICULAR
         yield taught
 
 
@@ -135,11 +140,6 @@ def _by_beat(found: Cut, times: Times, symbols: list[str]) -> Indices:
     for true, reported in pairs(times, _times(found)):
         targets[reported] = _KINDS.get(symbols[true], SUPRAVENTRICULAR)
     return targets
-
-
-def _odd_and_fast(taught: Lesson) -> Flags:
-    c = Context(*taught.context.T)
-    return np.asarray((c.rr_s < FAST_S) & (c.like_usual < ALIKE))
 
 
 def _runs(flags: Flags, length: int) -> Flags:

@@ -14,7 +14,7 @@ Shape = tuple[Floats, Floats, Floats]
 def patient(fs: float, rng: np.random.Generator) -> tuple[Floats, Floats, list[str]]:
     """The ECG, and the time and WFDB symbol of each beat."""
     wide = rng.random() < 0.2  # a bundle branch block
-    stretch = rng.uniform(1.4, 1.9) if wide else rng.uniform(0.6, 1.25)
+    stretch = rng.uniform(1.4, 2.0) if wide else rng.uniform(0.6, 1.4)
     usual = _shape(rng, stretch, p_wave=rng.random() < 0.8)
     moved = (*usual[:2], _shape(rng, stretch, p_wave=True)[2] * rng.choice([-1, 1], (LEADS, 1)))
     moved_s, twist = rng.uniform(10, 4 * DURATION_S), rng.choice([0, 0, 0.3])  # electrodes; a polymorphic VT
@@ -23,7 +23,8 @@ def patient(fs: float, rng: np.random.Generator) -> tuple[Floats, Floats, list[s
     symbols = ["Q" if s == "A" and at > moved_s else s for at, s in zip(times, symbols, strict=True)]
     t = np.arange(round(DURATION_S * fs)) / fs
     ecg = np.zeros((LEADS, len(t)))
-    breath, adapts = rng.uniform(0, 0.15), rng.random() < 0.7
+    power = np.array([[2], [2], [rng.uniform(1.3, 2.5)], [2], [rng.uniform(2, 3)]])  # pointed to blunt
+    breath, adapts = rng.uniform(0, 0.15), rng.random() < 0.5
     for at, rr_s, symbol in zip(times, np.diff(times, prepend=-1), symbols, strict=True):
         places, spreads, heights = usual if at < moved_s else moved
         if symbol == "V":
@@ -32,7 +33,9 @@ def patient(fs: float, rng: np.random.Generator) -> tuple[Floats, Floats, list[s
         pace = np.ones(len(places))
         pace[[0, -1]] = min(rr_s, 1.2) ** 0.5 if adapts else 0.85  # of the P and T waves
         near = slice(max(round((at - 0.4) * fs), 0), round((at + 0.7) * fs))
-        bells = np.exp(-(((t[near] - at - (places * pace)[:, None]) / (spreads * pace)[:, None]) ** 2) / 2)
+        bells = np.exp(
+            -(np.abs((t[near] - at - (places * pace)[:, None]) / (spreads * pace)[:, None]) ** power) / 2
+        )
         ecg[:, near] += (1 + breath * np.sin(1.6 * at)) * heights @ bells
     return ecg + rng.normal(0, 10 ** rng.uniform(-3, -1.4), ecg.shape), times, symbols
 
@@ -40,10 +43,11 @@ def patient(fs: float, rng: np.random.Generator) -> tuple[Floats, Floats, list[s
 def _shape(rng: np.random.Generator, stretch: float, p_wave: bool) -> Shape:
     """P, Q, R, S and T."""
     places = np.array(
-        [-rng.uniform(0.14, 0.22), -0.028 * stretch, 0, 0.03 * stretch, rng.uniform(0.24, 0.34)]
+        [-rng.uniform(0.14, 0.22), -0.028 * stretch, 0, 0.03 * stretch, rng.uniform(0.22, 0.36)]
     )
-    spreads = np.array([0.025, 0.009 * stretch, 0.012 * stretch, 0.01 * stretch, rng.uniform(0.04, 0.07)])
+    spreads = np.array([0.025, 0.009 * stretch, 0.012 * stretch, 0.01 * stretch, rng.uniform(0.035, 0.07)])
     heights = rng.uniform([0, -0.2, 0.6, -0.6, -0.2], [0.2 * p_wave, 0, 1, 0, 0.5], (LEADS, 5))
+    heights[:, -1] *= rng.choice([1, 1, 2.5])
     heights[:, [1, 3]] *= rng.random() < 0.8
     return places, spreads * rng.uniform(0.8, 1.25, 5), heights * rng.uniform(0.7, 2, (LEADS, 1))
 

@@ -7,7 +7,7 @@ from services.rpeak.labels.families import Context
 from services.rpeak.labels.templates import Match
 from services.rpeak.labels.waves import CORE, P_WAVE, QRS, QRS_T, ST, TINY, dot, levelled, slope, width_s
 
-FEATURES = 44
+FEATURES = 46
 LIMIT = 6.0  # every feature is a share or a log ratio, and beyond this says nothing more
 
 
@@ -30,7 +30,8 @@ def _shape(pair: Floats, size: Floats) -> list[Floats]:
     steep = slope(pair)
     whole = levelled(pair[..., QRS_T])
     columns = []
-    for part in (steep[..., CORE], steep[..., QRS], levelled(pair[..., QRS]), whole):
+    sharp = slope(steep)[..., CORE]  # a T wave that runs under the QRS hardly shows in it
+    for part in (sharp, steep[..., CORE], steep[..., QRS], levelled(pair[..., QRS]), whole):
         energy = dot(part, part) + TINY
         cosine = dot(part[0], part[1]) / np.sqrt(energy[0] * energy[1])
         columns += [np.log(1.003 - cosine) / 2, np.log(energy[0] / energy[1]) / 2]

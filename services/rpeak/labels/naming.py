@@ -17,7 +17,8 @@ Label = Literal["N", "S", "V", "P", "Q"]
 
 TAUGHT = 2  # beats that the usual template needs before anything is compared with it
 V_ODDS = 0.5  # as a log: a missed V beat costs more than a false one
-RUN_ODDS = 2.0  # as a log: how much likelier a fast, unusual beat is to be V when the one before was
+RUN_ODDS = 3.0  # as a log: how much likelier a fast, unusual beat is to be V when the one before was
+SUSTAINED_ODDS = 8.0  # the same, when it also has the shape of that beat, and may be part of a VT
 PREMATURE = 0.14  # as a log ratio of intervals: 13% early, more than breathing does to a steady rhythm
 SPREAD = 6.0  # an early beat must also be this many times the rhythm's own scatter early
 SETTLED = 30  # S beats in a row, after which their rate is the patient's
@@ -41,7 +42,7 @@ class Namer:
         above, ventricular, artefact = scores
         ventricular += V_ODDS
         if self._previous == "V" and context.rr_s < FAST_S and context.like_usual < ALIKE:
-            ventricular += math.inf if context.repeats and context.suspect else RUN_ODDS
+            ventricular += SUSTAINED_ODDS if context.repeats and context.suspect else RUN_ODDS
         label: Label
         if paced:
             label = "P"
