@@ -45,13 +45,13 @@ def ec13(
 ) -> None:
     """Put the monitor through tests modelled on ANSI/AAMI EC13. Needs no data."""
     from bedside import console, outputs
-    from bedside.control.supervisor import CannotStart
     from bedside.ec13 import figures, reports, suite, table
     from bedside.ec13.cases import Bench
     from bedside.evaluation.report import JSON_STARTS
     from bedside.pages.html import HTML_STARTS
     from bedside.pages.junit import JUNIT_STARTS
     from bedside.settings import load
+    from bus.errors import CannotStart
 
     def to_html(done: suite.Suite) -> bytes:
         from bedside.ec13 import page  # matplotlib is slow to load
