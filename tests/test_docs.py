@@ -34,13 +34,17 @@ def test_conditions():
 
 
 def test_topics():
-    documented = {name: row[2] == "yes" for row in table("bus.md", "Topics") for name in names(row[0])}
-    assert documented == {topic.name: topic.retained for topic in TOPICS}
+    documented = {
+        name: (row[2] == "yes", row[3]) for row in table("bus.md", "Topics") for name in names(row[0])
+    }
+    assert documented == {topic.name: (topic.retained, topic.delivery) for topic in TOPICS}
 
 
 def test_logged_topics_and_their_fields():
     documented = {names(row[0])[0]: names(row[1]) for row in table("events.md", "Topics")}
-    assert documented == {topic.name: list(topic.kind.__struct_fields__[3:]) for topic in TOPICS if topic.logged}
+    assert documented == {
+        topic.name: list(topic.kind.__struct_fields__[3:]) for topic in TOPICS if topic.logged
+    }
 
 
 def test_settings_and_their_ranges():
@@ -52,7 +56,9 @@ def test_settings_and_their_ranges():
         assert set(names(documented[name])) == set(getattr(field, "values", ()))
 
 
-@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda p: p.name
+)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
         linked = page.parent / target if target else page

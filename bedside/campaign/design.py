@@ -53,6 +53,7 @@ class Design:
         if self.swept:
             _assign(table, self.swept, value)
         if self.base:
+            self.scenario(table)  # a swept key may have spoilt it
             _shift(table, chance.random())  # by up to a second, which covers every phase of the beat
         return table
 
@@ -144,7 +145,7 @@ def _assign(table: Table, key: str, value: Any) -> None:
     for part in path:
         if isinstance(inner, list) and part.isdecimal() and 0 < int(part) <= len(inner):
             inner = inner[int(part) - 1]
-        elif isinstance(inner, dict):
+        elif isinstance(inner, dict) and not part.isdecimal():
             inner = inner.setdefault(part, {})
         else:
             inner = None

@@ -67,7 +67,8 @@ def test_a_late_alarm_passes_only_behind_a_technical_one():
 def test_faults_are_laid_over_a_recording_on_the_run_clock(tmp_path):
     save(tmp_path / "well.csv", script(fs=250), 6)
     (path := tmp_path / "s.toml").write_text(
-        'duration = 20\n[patient]\nfile = "well.csv"\nloop = true\n[[fault]]\nat = 9\nkind = "lead_off"\nduration = 4'
+        'duration = 20\n[patient]\nfile = "well.csv"\nloop = true\n'
+        '[[fault]]\nat = 9\nkind = "lead_off"\nduration = 4'
     )
     alarms = select(api.run(path).events, "alarm", state="raised")
     assert [(a["bed"], a["condition"], round(a["t"])) for a in alarms] == [("well", "lead_off", 9)]
@@ -75,8 +76,10 @@ def test_faults_are_laid_over_a_recording_on_the_run_clock(tmp_path):
 
 def test_run_writes_its_reports_and_the_same_log_for_the_same_seed(bedside, tmp_path):
     (tmp_path / "s.toml").write_text(
-        'name = "<b>x"\nduration = 12\n[patient]\nname = "$<i>$"\nsignals = ["ecg"]\n[[step]]\nat = 3\n'
-        'rhythm = "asystole"\n[[fault]]\nat = 2\nkind = "drop"\ntarget = "broker"\n[[forbid]]\nalarm = "asystole"'
+        'name = "<b>x"\nduration = 12\n[patient]\nname = "$<i>$"\nsignals = ["ecg"]\n'
+        "[[step]]\nat = 3\n"
+        'rhythm = "asystole"\n[[fault]]\nat = 2\nkind = "drop"\ntarget = "broker"\n'
+        '[[forbid]]\nalarm = "asystole"'
     )
     status, out, _ = bedside(
         "run", "s.toml", "--json", "r.json", "--junit", "r.xml", "--html", "r.html", "--events", "a"
