@@ -43,12 +43,16 @@ class Doubt:
         kept = {}
         for name, cause in holding.items():
             overdue = now - cause.onset >= DOUBT_S
-            if name in active or name not in (*NO_BEATS, *TOO_SLOW, *TOO_FAST):
+            # An alarm that is sounding stands, unless it is a flat line through which a pulse has long gone on.
+            settled = name in active and not (name in NO_BEATS and overdue)
+            if settled or name not in (*NO_BEATS, *TOO_SLOW, *TOO_FAST):
                 kept[name] = cause
             elif self._pulse_denies(name, max(cause.onset, now - LOOK_BACK_S), now, ecg_rate):
                 if overdue:
                     technical = "lead_off" if name in NO_BEATS else "ecg_noisy"
                     kept.setdefault(technical, Cause(cause.onset, "the pulse disagrees with the ECG"))
+            elif name in active:
+                kept[name] = cause
             elif noisy and name not in ("asystole", "vfib"):
                 if overdue:
                     kept.setdefault("ecg_noisy", Cause(cause.onset))

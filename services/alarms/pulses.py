@@ -1,9 +1,10 @@
 """What the pleth and the arterial pressure say of the heart: its rate, and whether the ECG is wrong."""
 
 from collections import deque
+from itertools import pairwise
 
 from bus.messages import Pulse
-from services.alarms.rate import WINDOW_S, bpm
+from services.alarms.rate import MAX_INTERVALS, WINDOW_S, bpm
 
 TRANSIT_S = 0.8  # a beat's pulse has arrived by then, even at a finger and through an oximeter's filters
 REPORT_S = 0.6  # and has been reported this much later
@@ -15,34 +16,31 @@ class PulseTrain:
     """The pulses of one signal."""
 
     def __init__(self) -> None:
-        self._clean: deque[Pulse] = deque(maxlen=40)  # the unbroken run up to now: 10 s at the fastest rate
-        self._shown: deque[Pulse] = deque(maxlen=12)
+        self._clean: deque[Pulse] = deque(maxlen=40)  # 10 s at the fastest rate
 
     def hear(self, pulse: Pulse) -> None:
-        if pulse.clean and pulse.interval_s:
+        if pulse.clean:
             self._clean.append(pulse)
-            self._shown.append(pulse)
-        else:
-            self._clean.clear()
 
     def rate(self, now: float) -> int | None:
-        if not self._shown or now - self._shown[-1].t > SILENT_S:
+        timed = [(p.t, p.interval_s) for p in self._clean if now - p.t <= WINDOW_S and p.interval_s]
+        if not timed or now - timed[-1][0] > SILENT_S:
             return None
-        return bpm([pulse.interval_s or 0.0 for pulse in self._shown if now - pulse.t <= WINDOW_S])
+        return bpm([interval_s for _, interval_s in timed[-MAX_INTERVALS:]])
 
     def longest_wait(self, since: float, now: float) -> float | None:
-        """The longest interval since `since`, the unfinished one included. None unless all are clean."""
-        intervals = self._intervals(since)
-        return max(*intervals, now - REPORT_S - self._clean[-1].t) if intervals else None
+        """The longest wait for a clean pulse since `since`, the open one included. None if none has come."""
+        waits = self._waits(since)
+        return max(*waits, now - REPORT_S - self._clean[-1].t) if waits else None
 
     def steady_rate(self, since: float, now: float) -> int | None:
         """The rate, if the pulse has kept clean and even from `since` to now."""
-        intervals, longest = self._intervals(since), self.longest_wait(since, now)
-        return (
-            bpm(intervals) if longest and len(intervals) >= 2 and longest < STEADY * min(intervals) else None
-        )
+        waits, longest = self._waits(since), self.longest_wait(since, now)
+        return bpm(waits) if longest and len(waits) >= 2 and longest < STEADY * min(waits) else None
 
-    def _intervals(self, since: float) -> list[float]:
-        if not self._clean or self._clean[0].t - (self._clean[0].interval_s or 0.0) > since:
-            return []
-        return [pulse.interval_s or 0.0 for pulse in self._clean if pulse.t > since]
+    def _waits(self, since: float) -> list[float]:
+        """A pulse that is not clean may be noise, so it does not end a wait."""
+        times = [pulse.t for pulse in self._clean]
+        if times and times[0] > since:
+            times.insert(0, since)
+        return [t - before for before, t in pairwise(times) if t > max(since, before)]

@@ -1,12 +1,12 @@
 """Heart rate from R-R intervals: steady in a steady rhythm, and quick after a change of rhythm."""
 
 from collections import deque
+from itertools import islice
 from statistics import median
 
 MAX_INTERVALS = 12  # the usual window of a bedside monitor
 WINDOW_S = 8.0  # but no longer than this, so that any change is whole within the 10 s limit
-TACHY_INTERVALS = 16  # 17 beats, as in the 2015 PhysioNet Challenge
-BRADY_INTERVALS = 4  # 5 beats, the same
+BRADY_INTERVALS = 4  # the usual window when the heart is slow
 NEW_RHYTHM_S = 2.8  # three or more like intervals over this long are a rhythm, not an ectopic beat
 LIKE = 1.2  # the longest of "like" intervals over the shortest
 UNLIKE = 1.12  # how far they must all be from the rate before: more than breathing does
@@ -21,7 +21,7 @@ class RateMeter:
     """Lists of intervals are newest first."""
 
     def __init__(self) -> None:
-        self._intervals: deque[float] = deque(maxlen=TACHY_INTERVALS)
+        self._intervals: deque[float] = deque(maxlen=MAX_INTERVALS + 3)
         self._of_this_rhythm = 0
 
     def reset(self) -> None:
@@ -31,7 +31,7 @@ class RateMeter:
     def add(self, rr_s: float) -> None:
         self._intervals.appendleft(rr_s)
         self._of_this_rhythm += 1
-        known = list(self._intervals)[: min(self._of_this_rhythm, MAX_INTERVALS + 3)]
+        known = list(self._intervals)[: self._of_this_rhythm]
         count, span = 0, 0.0
         while count < len(known) and (count < 3 or span < NEW_RHYTHM_S):
             count, span = count + 1, span + known[count]
@@ -45,10 +45,16 @@ class RateMeter:
         """The intervals that make the rate."""
         return self._latest(min(self._of_this_rhythm, MAX_INTERVALS))
 
-    def tachy_window(self) -> list[float]:
-        """The last 17 beats, or as many as the time limit leaves room for. Empty until there are enough."""
-        window = self._latest(TACHY_INTERVALS)
-        return window if len(window) == TACHY_INTERVALS or len(window) < len(self._intervals) else []
+    def is_extremely_fast(self, limit: float) -> bool:
+        """In the mean of a full window and in over a third of its intervals: more than one early beat makes."""
+        window = self._latest(MAX_INTERVALS)
+        full = len(window) == MAX_INTERVALS or 4 <= len(window) < len(self._intervals)
+        return full and bpm(window) > limit and bpm([sorted(window)[max(len(window) // 3, 2)]]) > limit
+
+    def is_extremely_slow(self, limit: float) -> bool:
+        """Over the last few intervals, in the mean and in the median, which a missed beat does not move."""
+        window = list(islice(self._intervals, BRADY_INTERVALS))
+        return len(window) == BRADY_INTERVALS and bpm(window) < limit and bpm([median(window)]) < limit
 
     def _latest(self, most: int) -> list[float]:
         window: list[float] = []

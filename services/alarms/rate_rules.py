@@ -6,7 +6,7 @@ from bus.messages import Beat
 from bus.settings import AlarmSettings
 from services.alarms.annunciator import Cause
 from services.alarms.limit import Limit
-from services.alarms.rate import BRADY_INTERVALS, RateMeter, SlowRun, bpm, surely_over, surely_under
+from services.alarms.rate import RateMeter, SlowRun, bpm, surely_over, surely_under
 
 MARGIN_BPM = 3  # a rate alarm ends this far inside its limit
 
@@ -29,21 +29,25 @@ class RateRules:
     def on_beat(self, beat: Beat) -> None:
         for name, run in self._slow_runs.items():
             run.add(beat.rr_s, self._low[name])
+        if beat.rr_s is not None:
+            self._measure(beat.rr_s)
+        rate = None if beat.rr_s is None else bpm([beat.rr_s])
         for name in self._limits:
-            if beat.rr_s is None or name not in self._last_inside or self._room(name, bpm([beat.rr_s])) >= 0:
+            inside = name not in self._beyond and (rate is None or self._room(name, rate) >= 0)
+            if inside or name not in self._last_inside:
                 self._last_inside[name] = beat.t
-        if beat.rr_s is None:
-            return
-        if beat.rr_s >= self._asystole_s:
+
+    def _measure(self, rr_s: float) -> None:
+        if rr_s >= self._asystole_s:
             self.forget()
             return
-        self._meter.add(beat.rr_s)
+        self._meter.add(rr_s)
         window = self._meter.window()
         self.rate = bpm(window) if len(window) >= 2 else None
         beyond = {
-            "extreme_brady": self._slow_runs["extreme_brady"].count >= BRADY_INTERVALS,
+            "extreme_brady": self._meter.is_extremely_slow(self._low["extreme_brady"]),
             "hr_low": surely_under(window, self._low["hr_low"]),
-            "extreme_tachy": surely_over(self._meter.tachy_window(), self._high["extreme_tachy"]),
+            "extreme_tachy": self._meter.is_extremely_fast(self._high["extreme_tachy"]),
             "hr_high": surely_over(window, self._high["hr_high"]),
         }
         self._beyond = {name for name, holds in beyond.items() if holds}

@@ -8,7 +8,9 @@ from services.alarms.annunciator import Cause
 from services.alarms.rate import bpm
 
 VT_BEATS = 5
+VT_DOUBTFUL = 1  # of those, if it keeps their pace: a run often starts or ends with a fusion beat
 VT_BPM = 100
+STRIP_S = 2.3  # flutter is suspected within this long of its start: two of the detector's strips
 VT_LINGER_S = 4.0  # it outlasts its run by this long, so that a few mislabelled beats do not split it
 REPEAT_S = 2.5  # a rhythm that is not said again within this long is over
 RELEARN_S = 6.0  # what a detector that was away needs to know fibrillation again
@@ -24,18 +26,32 @@ class Rhythms:
 
     def on_rhythm(self, rhythm: Rhythm) -> None:
         self._said[rhythm.name] = rhythm
+        if rhythm.name == "vfib" and rhythm.state == "suspected":
+            self._follow_into_flutter(rhythm)
 
     def on_beat(self, beat: Beat) -> None:
-        if beat.label != "V" or beat.rr_s is None:
-            self._run.clear()
-        if beat.label == "V":
-            self._run.append(beat)
-        if len(self._run) == VT_BEATS:
-            rate = bpm([beat.rr_s or 0.0 for beat in self._run][1:])
+        run = self._run
+        if beat.label != "V" and (beat.label == "P" or not _is_fast(beat)):
+            run.clear()
+            return
+        if beat.rr_s is None:
+            run.clear()
+        run.append(beat)
+        if len(run) == VT_BEATS and sum(one.label != "V" for one in run) <= VT_DOUBTFUL:
+            rate = bpm(sorted([one.rr_s or 0.0 for one in run][1:])[:-1])  # the longest may hide a beat
             if rate > VT_BPM:
-                if self._run[0].t > self._vt_until:
-                    self._vt_from = self._run[0].t
-                self.vt_rate, self._vt_until = rate, beat.t + VT_LINGER_S
+                self._note_vt(run[0].t, beat.t, rate)
+
+    def _follow_into_flutter(self, suspicion: Rhythm) -> None:
+        """An early V beat that runs straight into waves too fast or too smooth to count."""
+        run = [beat for beat in self._run if beat.label == "V" and _is_fast(beat)]
+        if run and run[-1] is self._run[-1] and run[0].t < suspicion.t < run[-1].t + STRIP_S:
+            self._note_vt(run[0].t, suspicion.t_emit, bpm([run[-1].rr_s or 0.0]))
+
+    def _note_vt(self, start: float, through: float, rate: int) -> None:
+        if start > self._vt_until:
+            self._vt_from = start
+        self.vt_rate, self._vt_until = rate, max(self._vt_until, through + VT_LINGER_S)
 
     def on_blind(self, now: float) -> None:
         self._trusted_from = now + RELEARN_S
@@ -58,3 +74,7 @@ class Rhythms:
     def _state(self, name: str, now: float) -> str:
         said = self._said.get(name)
         return said.state if said and now - said.t_emit < REPEAT_S else "absent"
+
+
+def _is_fast(beat: Beat) -> bool:
+    return beat.rr_s is not None and bpm([beat.rr_s]) > VT_BPM

@@ -24,6 +24,7 @@ from services.rpeak.rules import (
     Verdict,
     clears_floor,
     is_t_wave,
+    is_twin,
     judge,
 )
 from services.rpeak.usual import Usual
@@ -118,6 +119,9 @@ class BeatPicker:
     def _place(self, seen: Sighting, verdict: Verdict) -> None:
         usual, at, margin = self._usual, seen.candidate.at, verdict.over_upper
         could_be_p_wave = seen.swing < SOLID_MV and seen.size < FAMILIAR
+        spare = self._spare
+        if margin > 0 and spare and at - spare.seen.candidate.at >= P_TO_R and is_twin(spare.seen, seen):
+            self._release(spare)
         if margin > verdict.noise and not could_be_p_wave:
             self._accept(seen)
         elif margin > 0:

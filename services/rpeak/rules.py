@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from services.rpeak.candidates import Hump
 from services.rpeak.fusion import Sighting
-from services.rpeak.usual import Usual
+from services.rpeak.usual import Usual, correlations
 from services.rpeak.what import FS, thresholds
 
 SHARP = 0.5  # no P wave is
@@ -43,6 +43,8 @@ SAME_SHAPE = 0.94  # the correlation of two beats of one kind
 EXACT_SHAPE = 0.97  # noise does not repeat itself this well, so what does is judged as clean
 RUN_SHAPE = 0.8  # the correlation of successive waves in a ventricular run
 RUN_WORTH = 0.2
+TWIN_SHAPE = 0.85  # two successive waves this alike are two beats or none
+TWIN_APART = 0.6 * FS  # at most: 100 a minute
 ON_TIME = 0.8  # of the usual interval
 PLAIN_SIZE = (0.8, 1.6)  # on time, of this size and with little noise, its shape need not be checked
 PLAIN_NOISE = 0.25
@@ -123,12 +125,20 @@ def judge(seen: Sighting, usual: Usual) -> Verdict:
         if timing > 0 and _unmistakable(seen, usual, known):
             score, shape = max(score, PLAIN_SIZE[0]), max(shape, SAME_SHAPE)
         noise *= min(max((EXACT_SHAPE - repeat) / (EXACT_SHAPE - SAME_SHAPE), 0), 1)
-        if run > RUN_SHAPE and seen.height < BROAD * seen.span:
+        if run > RUN_SHAPE and seen.height < (BLUNT if run > TWIN_SHAPE else BROAD) * seen.span:
             score, shape, noise = score + RUN_WORTH, run, 0
         score += (SHAPE_WORTH + SHAPE_WORTH_IN_NOISE * noise) * (shape - SAME_SHAPE)
     score += (TIME_WORTH + TIME_WORTH_IN_NOISE * noise) * timing
     upper, lower = thresholds(noise)
     return Verdict(score - upper, score - lower, noise)
+
+
+def is_twin(earlier: Sighting, seen: Sighting) -> bool:
+    """Whether `earlier`, which was too unlike the usual beats, began the run that `seen` is part of."""
+    if seen.candidate.at - earlier.candidate.at > TWIN_APART or earlier.swing < PEER * seen.swing:
+        return False
+    by_lead = correlations(seen.candidate, [earlier.candidate])
+    return sum(weight * like for weight, (like,) in zip(seen.weights, by_lead, strict=True)) > TWIN_SHAPE
 
 
 def _unmistakable(seen: Sighting, usual: Usual, known: list[float]) -> bool:

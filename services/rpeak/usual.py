@@ -103,13 +103,8 @@ class Usual:
         return median_high([hump.p_height for hump in humps]), median_high([hump.p_swing for hump in humps])
 
     def likeness(self, candidate: Candidate, weights: list[float]) -> Likeness:
-        """Slopes are compared, so that baseline wander does not count."""
         others = [*self._beats, *self._doubtful]
-        waves = np.array([candidate.wave, *(other.wave for other in others)])
-        slopes = waves[..., 2:] - waves[..., :-2]
-        shapes = _unit(np.hstack((slopes[0][:, _SHIFTS], slopes[1:, :, SLIP:-SLIP].transpose(1, 0, 2))))
-        shifted, templates = shapes[:, : len(_SHIFTS)], shapes[:, len(_SHIFTS) :]
-        by_lead = (templates @ shifted.transpose(0, 2, 1)).max(axis=2).tolist()
+        by_lead = correlations(candidate, others)
         fused = [sum(map(mul, weights, leads)) for leads in zip(*by_lead, strict=True)]
         near = [like for like, other in zip(fused, others, strict=True) if candidate.at - other.at < RUN]
         known = [max(lead[: len(self._beats)]) for lead in by_lead]
@@ -122,6 +117,16 @@ class Usual:
             humps = [beat.humps[lead] for beat in self._beats]
             self.height[lead] = sorted([hump.height for hump in humps])[middle]
             self.swing[lead] = sorted([hump.swing for hump in humps])[middle]
+
+
+def correlations(candidate: Candidate, others: list[Candidate]) -> list[list[float]]:
+    """By lead, with each of `others`. Slopes are compared, so that baseline wander does not count."""
+    waves = np.array([candidate.wave, *(other.wave for other in others)])
+    slopes = waves[..., 2:] - waves[..., :-2]
+    shapes = _unit(np.hstack((slopes[0][:, _SHIFTS], slopes[1:, :, SLIP:-SLIP].transpose(1, 0, 2))))
+    shifted, templates = shapes[:, : len(_SHIFTS)], shapes[:, len(_SHIFTS) :]
+    by_lead: list[list[float]] = (templates @ shifted.transpose(0, 2, 1)).max(axis=2).tolist()
+    return by_lead
 
 
 def _unit(wave: Floats) -> Floats:
