@@ -8,6 +8,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from functools import partial
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -42,7 +43,7 @@ def score(reference: Reference, beats: Sequence[Beat]) -> Counts:
     true, symbols = reference.beats()
     reported = np.array([beat.t for beat in beats])
     kept, scored = ~inside(true, left_out), ~inside(reported, left_out)
-    wanted, said = np.array(symbols, str)[kept].tolist(), [beats[k].label for k in np.flatnonzero(scored)]
+    wanted, said = np.array(symbols, str)[kept].tolist(), [beat.label for beat in compress(beats, scored)]
     matched = [(wanted[i], said[j]) for i, j in pairs(true[kept], reported[scored])]
     counts: Counts = Counter(matched)
     counts.update({(s, "-"): n for s, n in (Counter(wanted) - Counter(s for s, _ in matched)).items()})

@@ -33,9 +33,8 @@ def patient(fs: float, rng: np.random.Generator) -> tuple[Floats, Floats, list[s
         pace = np.ones(len(places))
         pace[[0, -1]] = min(rr_s, 1.2) ** 0.5 if adapts else 0.85  # of the P and T waves
         near = slice(max(round((at - 0.4) * fs), 0), round((at + 0.7) * fs))
-        bells = np.exp(
-            -(np.abs((t[near] - at - (places * pace)[:, None]) / (spreads * pace)[:, None]) ** power) / 2
-        )
+        spans = (t[near] - at - (places * pace)[:, None]) / (spreads * pace)[:, None]
+        bells = np.exp(-(np.abs(spans) ** power) / 2)
         ecg[:, near] += (1 + breath * np.sin(1.6 * at)) * heights @ bells
     return ecg + rng.normal(0, 10 ** rng.uniform(-3, -1.4), ecg.shape), times, symbols
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 FAMILIES = 10
 MEMORY = 16  # beats that a running mean spans
-CREDIT_S = 60.0  # credit fades over this long, so a lasting change is learned in about a minute
+CREDIT_S = 60.0  # credit fades over this long, so a lasting change is learned in a minute or two
 TRUSTED_S = 3.0  # of credit: more than a burst of noise earns
 LOYALTY = 1.25  # how much better another family must be to become the usual one
 EARLY = 0.88  # of the expected R-R interval
@@ -58,6 +58,7 @@ class Context(NamedTuple):
     irregularity: float
     """The mean change, as a log ratio, from one interval between usual beats to the next."""
     width_s: float
+    usual_width_s: float
     like_usual: float
     like_own: float
     repeats: float
@@ -113,6 +114,7 @@ class Families:
             usual_rr_s=usual_rr_s,
             irregularity=self._irregularity,
             width_s=own.width_s,
+            usual_width_s=usual.width_s,
             like_usual=like_usual,
             like_own=like_own,
             repeats=k == self._previous,

@@ -19,6 +19,8 @@ TAUGHT = 2  # beats that the usual template needs before anything is compared wi
 V_ODDS = 0.5  # as a log: a missed V beat costs more than a false one
 RUN_ODDS = 3.0  # as a log: how much likelier a fast, unusual beat is to be V when the one before was
 SUSTAINED_ODDS = 8.0  # the same, when it also has the shape of that beat, and may be part of a VT
+SAME = 0.97  # the cosine to the usual beat above which a beat is that beat
+STEADY = 1.08  # a ratio of intervals or of widths that is no change
 PREMATURE = 0.14  # as a log ratio of intervals: 13% early, more than breathing does to a steady rhythm
 SPREAD = 6.0  # an early beat must also be this many times the rhythm's own scatter early
 SETTLED = 30  # S beats in a row, after which their rate is the patient's
@@ -50,7 +52,7 @@ class Namer:
             label = "V"
         elif context.taught < TAUGHT or artefact > max(above, ventricular):
             label = "Q"
-        elif ventricular > above:
+        elif ventricular > above and not _innocent(context):
             label = "V"
         else:
             label = "S" if self._early(context.rr_s) else "N"
@@ -69,3 +71,9 @@ class Namer:
         if self._early_run > SETTLED or not (early or self._previous == "V"):
             self._timely.append(rr_s)
         return early
+
+
+def _innocent(c: Context) -> bool:
+    """The usual beat, or one that differs only as it would from a moved electrode: on time, and no wider."""
+    on_time = all(1 / STEADY < c.rr_s / other < STEADY for other in (c.usual_rr_s, c.previous_rr_s))
+    return c.like_usual > SAME or (on_time and c.width_s < STEADY * c.usual_width_s)

@@ -20,7 +20,7 @@ def load(path: Path = MODEL) -> model.Model:
     return model.load(path, (FEATURES,), (KINDS + 1,), "Rebuild it with `bedside train labels`.")
 
 
-def poll(network: model.Model, features: Floats) -> Floats:
+def poll(network: model.Model, features: Floats | model.Floats) -> Floats:
     """(beats, leads, `FEATURES`) in; (beats, `KINDS`) out. A beat that no lead shows is an artefact."""
     beats, leads, _ = features.shape
     rows = np.zeros((-(-beats * leads // ROWS) * ROWS, FEATURES), np.float32)

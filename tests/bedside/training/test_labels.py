@@ -1,0 +1,37 @@
+import numpy as np
+import pytest
+
+from bedside.evaluation.labels import table
+from bedside.training import labels, labels_lessons, labels_network
+from bus.errors import BadInput
+from services.rpeak.labels import votes
+
+
+@pytest.mark.slow
+def test_a_seed_gives_one_network_that_labels_new_patients(tmp_path, monkeypatch):
+    monkeypatch.setattr(labels_network, "STEPS", 300)
+    rng = np.random.default_rng(0)
+    lessons = [lesson for number in range(60) for lesson in labels_lessons.made_up(number, rng)]
+    network = labels_network.fit(lessons[:40], seed=1)
+    assert network == labels_network.fit(lessons[:40], seed=1)
+    (tmp_path / "labels.onnx").write_bytes(network)
+    features, targets = (
+        np.concatenate([getattr(x, f) for x in lessons[40:]]) for f in ("features", "targets")
+    )
+    kinds = votes.poll(votes.load(tmp_path / "labels.onnx"), features).argmax(axis=1)
+    for kind in (votes.SUPRAVENTRICULAR, votes.VENTRICULAR):
+        assert np.mean(kinds[targets == kind] == kind) > 0.8
+
+
+def test_a_folder_without_the_databases_is_refused(tmp_path):
+    with pytest.raises(BadInput, match="no folder `mitdb`"):
+        labels.train(tmp_path, tmp_path / "out", 0)
+
+
+@pytest.mark.slow
+def test_v_labels_meet_their_target_on_patients_left_out_of_the_fit(data):
+    scores = labels.out_of_fold(data, labels.gather(data, 0), 0)
+    total = table("", scores).total
+    assert len(scores) == 48
+    assert min(total["V Se %"], total["V +P %"]) > 90
+    assert min(total["S Se %"], total["S +P %"]) > 45
