@@ -5,8 +5,9 @@ from collections import deque
 from bus.messages import Claim
 from services.bci.windows import HOP_S, RUNNING_S
 
-_RAISE = 0.7  # the mean output over a call
-_CLEAR = 0.5
+_RAISE = 0.75  # the mean output over a call
+_FLOOR = 0.4  # a lower output breaks it, so that a short, strong effort is not enough
+_CLEAR = 0.5  # the mean at which it ends
 _REPEAT_S = 1.0  # well within a claim's validity
 
 
@@ -27,7 +28,7 @@ class Call:
         full = len(self._outputs) == self._outputs.maxlen
         mean = sum(p for _, p in self._outputs) / len(self._outputs) if full else 0.0
         if self._since is None:
-            if mean < _RAISE:
+            if mean < _RAISE or any(p < _FLOOR for _, p in self._outputs):
                 return []
             self._since = self._outputs[0][0] - RUNNING_S / 2
         elif mean < _CLEAR:

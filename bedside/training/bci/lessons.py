@@ -1,7 +1,7 @@
 """Labelled recordings, cut and measured just as the live service would."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -111,45 +111,56 @@ def _played(playback: Playback, windows: Windows, cues: Sequence[float]) -> Iter
     yield from windows.flush()
 
 
+class _Running:
+    """Gathers running windows. Its centre follows only the rest, as that of a patient in bed will."""
+
+    def __init__(self, cues: Mapping[float, str], classes: tuple[str, str], duration_s: float) -> None:
+        self._imagined = np.array([t for t, text in cues.items() if text == classes[0]])
+        self._busy = np.array([t for t, text in cues.items() if text != classes[1]])
+        self._thinning = math.ceil(duration_s / RUNNING_S / _MAX_IDLE)
+        self._features = Recentred()
+        self._idle = self._imagining = 0
+        self.examples: list[tuple[Floats, bool]] = []
+
+    def take(self, window: Window, covariances: Floats) -> None:
+        if _any_within(window.t - self._imagined, IMAGERY_S[0] + RUNNING_S, IMAGERY_S[1]):
+            self._imagining += 1
+            if self._idle >= LEARNING_WINDOWS and self._imagining % 2:  # neighbours are all but the same
+                self.examples.append((self._features.of(covariances), True))
+        elif window.fresh and not _any_within(window.t - self._busy, 0, AFTERMATH_S + RUNNING_S):
+            self._features.observe(covariances)
+            self._idle += 1
+            if self._idle >= LEARNING_WINDOWS and self._idle % self._thinning == 0:
+                self.examples.append((self._features.of(covariances), False))
+
+
 def _lesson(playback: Playback, names: tuple[str, ...], classes: tuple[str, str], method: Method) -> Lesson:
     place, cues = _place(playback), _cues(playback, classes)
     labelled = [t for t, text in cues.items() if text != CUE]
-    imagined = np.array([t for t, text in cues.items() if text == classes[0]])
-    busy = np.array([t for t, text in cues.items() if text != classes[1]])
     features = Recentred() if method == "recentred" else None
     windows = Windows(place, _eeg(playback), names, RECENTRED if features else PAPER)
-    thinning = math.ceil((playback.bed.duration_s or 0.0) / RUNNING_S / _MAX_IDLE)
+    running = _Running(cues, classes, playback.bed.duration_s or 0.0)
     trials: list[tuple[Floats, bool]] = []
-    running: list[tuple[Floats, bool]] = []
-    observed, fault = 0, ""
-    for number, window in enumerate(_played(playback, windows, labelled)):
+    fault = ""
+    for window in _played(playback, windows, labelled):
         if (covariances := window.covariances) is None:
             fault = f" ({window.fault})" if window.cued else fault
         elif window.cued:
             value = features.of(covariances) if features else covariances[0, 0]
             trials.append((value, cues[window.t] == classes[0]))
         elif features:
+            running.take(window, covariances)
             if window.fresh:
                 features.observe(covariances)
-                observed += 1
-            if observed < LEARNING_WINDOWS:
-                continue
-            if _any_within(window.t - imagined, IMAGERY_S[0] + RUNNING_S, IMAGERY_S[1]):
-                if number % 2:  # neighbours are all but the same
-                    running.append((features.of(covariances), True))
-            elif (
-                window.fresh
-                and observed % thinning == 0
-                and not _any_within(window.t - busy, 0, AFTERMATH_S + RUNNING_S)
-            ):
-                running.append((features.of(covariances), False))
     for first, name in zip((True, False), classes, strict=True):
         if (count := sum(label == first for _, label in trials)) < MIN_TRIALS:
             raise BadInput(
                 f'{place}: only {count} trials of "{name}" can be read{fault}. '
                 "Leave this file out, or a dead channel with --signal NAME=ignore."
             )
-    return Lesson(place, classes, names, _stacked(trials), _stacked(running), len(labelled) - len(trials))
+    return Lesson(
+        place, classes, names, _stacked(trials), _stacked(running.examples), len(labelled) - len(trials)
+    )
 
 
 def _any_within(values: Floats, low: float, high: float) -> bool:
