@@ -87,7 +87,7 @@ class BedAlarms:
         self._resume_s = None
         self._annunciator.resume(self._inherited or Board(limits=self._annunciator.limits))
         if self._heart and self._inherited:
-            self._heart.standstill.resume(self._inherited, now)
+            self._heart.resume(self._inherited, now)
 
     def _hear(self, message: Message) -> None:
         if isinstance(message, Outage) and message.service == "replayer":

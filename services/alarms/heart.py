@@ -2,7 +2,7 @@
 
 from collections.abc import Container
 
-from bus.messages import Beat, EcgStatus, Message, Rhythm
+from bus.messages import Beat, Board, EcgStatus, Message, Rhythm
 from bus.settings import AlarmSettings
 from services.alarms.annunciator import Cause
 from services.alarms.doubt import NO_BEATS, Doubt
@@ -10,10 +10,12 @@ from services.alarms.pulses import PulseTrain
 from services.alarms.rate_rules import RateRules
 from services.alarms.rhythms import Rhythms
 from services.alarms.standstill import Standstill
+from services.alarms.strangers import Strangers
 
 STALE_S = 3.0  # the rate is blanked once the ECG has gone unread for this long
 NOISY_S = 4.0  # of noise before it is announced: a cough or a turn in bed is shorter
 CALM_S = 2.0  # without noise before the ECG is trusted again
+EXPLAINS_STRANGERS = {"asystole", "vfib", "vtach", "extreme_brady", "lead_off", "ecg_noisy"}
 
 
 class Heart:
@@ -22,19 +24,28 @@ class Heart:
         self._rates = RateRules(limits)
         self._rhythms = Rhythms(start_s)
         self._doubt = Doubt(limits, trains)
+        self._strangers = Strangers(start_s)
         self._read_at = start_s
+        self._well_until = 0.0  # with no news, nothing can hold before this
         self._noisy = False
         self._noise_from = self._noise_until = -CALM_S
 
     def set_limits(self, limits: AlarmSettings) -> None:
         for rules in (self.standstill, self._rates, self._doubt):
             rules.set_limits(limits)
+        self._well_until = 0.0
+
+    def resume(self, board: Board, now: float) -> None:
+        self.standstill.resume(board, now)
+        self._well_until = 0.0
 
     def hear(self, message: Message) -> None:
+        self._well_until = 0.0
         self.standstill.hear(message)
         if isinstance(message, Beat):
             self._rates.on_beat(message)
             self._rhythms.on_beat(message)
+            self._strangers.on_beat(message)
         elif isinstance(message, Rhythm):
             self._rhythms.on_rhythm(message)
         elif isinstance(message, EcgStatus):
@@ -46,9 +57,13 @@ class Heart:
         return 0 if "asystole" in active and not self.standstill.quiet.blind else self._rates.rate
 
     def holding(self, now: float, active: Container[str]) -> dict[str, Cause]:
+        if now < self._well_until:
+            self._read_at = now
+            return {}
         standstill = self.standstill
         if standstill.quiet.blind:
             self._rhythms.on_blind(now)
+            self._strangers.on_blind(now)
         else:
             self._read_at = now
         if self._noisy:
@@ -68,13 +83,17 @@ class Heart:
             and ("ecg_noisy" in active or self._noise_until - self._noise_from >= NOISY_S)
         ):
             holding["ecg_noisy"] = Cause(self._noise_from)
-        if not holding:
-            return holding
-        return self._doubt.sift(
-            holding,
-            now,
-            active,
-            ecg_rate=max(self._rates.rate or 0, self._rhythms.vt_rate if "vtach" in holding else 0),
-            noisy=noisy,
-            maybe_vfib=self._rhythms.suspects_vfib(now),
-        )
+        if holding:
+            holding = self._doubt.sift(
+                holding,
+                now,
+                active,
+                ecg_rate=max(self._rates.rate or 0, self._rhythms.vt_rate if "vtach" in holding else 0),
+                noisy=noisy,
+                maybe_vfib=self._rhythms.suspects_vfib(now),
+            )
+        elif not (noisy or self._rates.slowing or self._strangers.about):
+            self._well_until = standstill.well_until(now)
+        if EXPLAINS_STRANGERS.isdisjoint(holding) and (cause := self._strangers.cause(now)):
+            holding["ecg_noisy"] = cause
+        return holding

@@ -21,7 +21,10 @@ class Oximetry:
         self._levels = {"desat": limits.desat_limit, "spo2_low": limits.spo2_low}
 
     def holding(self, now: float, active: Container[str]) -> dict[str, Cause]:
-        holding = {}
+        holding: dict[str, Cause] = {}
+        value = self._spo2.value
+        if not self._onsets and value and value >= self._levels["spo2_low"] and not active:
+            return holding
         for name, level in self._levels.items():
             room = None if self._spo2.value is None else self._spo2.value - level
             beyond, announced = room is not None and room < 0, name in active

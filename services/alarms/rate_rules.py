@@ -52,6 +52,11 @@ class RateRules:
         }
         self._beyond = {name for name, holds in beyond.items() if holds}
 
+    @property
+    def slowing(self) -> bool:
+        """The latest interval was under a limit, so waiting for the next may be enough for an alarm."""
+        return any(run.count for run in self._slow_runs.values())
+
     def forget(self) -> None:
         """The intervals so far no longer say what the rate is."""
         self._meter.reset()

@@ -1,43 +1,51 @@
 """One signal as the alarm rules see it: its latest good value at each tick, whatever the block size."""
 
+from collections import deque
+
 import numpy as np
 
 from bus.messages import Samples
-from bus.signals import Role, Signal
+from bus.signals import Block, Role, Signal
 
 LOST_S = 3.0  # longer than a restart, or a movement that upsets a probe
 
 # Outside these an oximeter is giving its code for "no reading".
 _PLAUSIBLE = {Role.SPO2: (50.0, 100.0), Role.PULSE: (20.0, 300.0)}
+_LARGEST = float(np.finfo(np.float32).max)
 
 
 class Reading:
     def __init__(self, signal: Signal) -> None:
         self._signal = signal
-        self._low, self._high = _PLAUSIBLE.get(signal.role, (-np.inf, np.inf))
-        self._indexes = np.empty(0, np.int64)  # of the good samples that can still be asked for
-        self._values = np.empty(0, np.float32)
+        self._low, self._high = _PLAUSIBLE.get(signal.role, (-_LARGEST, _LARGEST))
+        self._runs: deque[tuple[int, Block]] = (
+            deque()
+        )  # of good samples still to be asked for, by first index
         self.value: float | None = None
         """The latest good value, kept through a short dropout."""
         self.missing_from: float | None = None
         """When the sample after that one was due, if it is past. None too for a signal never yet seen."""
 
     def hear(self, block: Samples) -> None:
-        good = np.isfinite(block.data) & (block.data >= self._low) & (block.data <= self._high)
-        columns = np.flatnonzero(good.any(axis=0))
-        self._indexes = np.concatenate([self._indexes, block.index + columns])
-        self._values = np.concatenate([self._values, block.data[good.argmax(axis=0)[columns], columns]])
+        first = block.data[0]
+        if first.size and self._low <= first.min() and first.max() <= self._high:
+            self._runs.append((block.index, first))
+            return
+        good = (block.data >= self._low) & (block.data <= self._high)
+        values = block.data[good.argmax(axis=0), np.arange(first.size)]
+        edges = np.flatnonzero(np.diff(good.any(axis=0), prepend=False, append=False)).reshape(-1, 2)
+        self._runs.extend((block.index + start, values[start:stop]) for start, stop in edges.tolist())
 
     def advance(self, now: float) -> None:
-        due = self._signal.count_through(now)
-        position = int(self._indexes.searchsorted(due)) - 1
-        if position < 0:
+        due, runs = self._signal.count_through(now), self._runs
+        while len(runs) > 1 and runs[1][0] < due:
+            runs.popleft()
+        if not runs or runs[0][0] >= due:
             return
-        if position:
-            self._indexes, self._values = self._indexes[position:], self._values[position:]
-        following = int(self._indexes[0]) + 1
+        start, values = runs[0]
+        following = min(start + len(values), due)
         self.missing_from = following / self._signal.fs if following < due else None
-        self.value = None if self.is_lost(now) else float(self._values[0])
+        self.value = None if self.is_lost(now) else values.item(following - 1 - start)
 
     def is_lost(self, now: float) -> bool:
         return self.missing_from is not None and now - self.missing_from >= LOST_S

@@ -23,8 +23,11 @@ class Rhythms:
         self._trusted_from = start_s + REPEAT_S if start_s else 0.0
         self._run: deque[Beat] = deque(maxlen=VT_BEATS)
         self._vt_from = self._vt_until = -1.0
+        self._vfib_from = 0.0
 
     def on_rhythm(self, rhythm: Rhythm) -> None:
+        if rhythm.name == "vfib" and self._state("vfib", rhythm.t_emit) == "absent":
+            self._vfib_from = max(rhythm.t - STRIP_S, 0.0)
         self._said[rhythm.name] = rhythm
         if rhythm.name == "vfib" and rhythm.state == "suspected":
             self._follow_into_flutter(rhythm)
@@ -64,7 +67,7 @@ class Rhythms:
         for name in ("vfib", "afib"):
             state = self._state(name, now)
             if state == "present":
-                holding[name] = Cause(self._said[name].t)
+                holding[name] = Cause(self._vfib_from if name == "vfib" else self._said[name].t)
             elif name in active and now < self._trusted_from:
                 holding[name] = Cause(now)
         if now < self._vt_until or ("vtach" in active and now < self._trusted_from):

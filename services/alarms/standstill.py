@@ -51,6 +51,12 @@ class Standstill:
             self._gap = self._gap or "signal_lost"
             self.quiet.set_blind("detector", message.missing, message.t)
 
+    def well_until(self, now: float) -> float:
+        """Nothing holds now, and with no news nothing will before this."""
+        if self._gap or self.quiet.blind:
+            return now
+        return now + self._pause_s - self.quiet.seconds(now) - BEAT_LOOKAHEAD_S
+
     def holding(self, now: float, active: Container[str]) -> dict[str, Cause]:
         quiet_s, last_beat_s = self.quiet.seconds(now), self.quiet.last_beat_s
         holding = {}

@@ -21,6 +21,7 @@ from services.rpeak.what import FS, Traces, Transform
 WINDOW = 256  # samples at `FS`: 2 s, which holds a beat at 30 a minute
 TRUSTED = 0.5  # the quality at each of the limits below
 QUIET_MV = 0.03  # the envelope's lower quartile: twice what 0.03 mV rms of noise gives at any rate
+BURST_MV = 0.12  # the same over one second: a burst this large is not excused by the lull beside it
 CLEAR = 10.0  # the envelope's peaks over its lower quartile: about 0 dB in the noise stress records
 PERIODIC = 0.55  # the slope's autocorrelation
 PERIODS = slice(round(0.16 * FS), round(FS))  # 60 to 375 a minute
@@ -54,6 +55,8 @@ class QualityMeter:
         envelope, smooth = self._traces.around(ends, np.arange(1 - WINDOW, 1))
         ranked = np.sort(envelope, axis=-1)
         floor, peaks = ranked[..., WINDOW // 4], ranked[..., -WINDOW // 50]
+        halves = np.sort(envelope.reshape(*floor.shape, 2, -1), axis=-1)[..., WINDOW // 8].max(axis=-1)
+        floor = np.where(halves > BURST_MV, halves, floor)
         merit = np.maximum(np.maximum(QUIET_MV, peaks / CLEAR) / (floor + 1e-6), 1e-6)
         doubted = merit < 1 / TRUSTED
         if doubted.any():

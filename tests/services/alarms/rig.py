@@ -19,7 +19,7 @@ def steady(rate, seconds):
 def beats(intervals, start_s=0.5):
     times = start_s + np.cumsum([0, *intervals])
     return [
-        Beat(bed="bed", t=float(t), t_emit=float(t) + DELAY_S, rr_s=rr)
+        Beat(bed="bed", t=float(t), t_emit=float(t) + DELAY_S, label="N", rr_s=rr)
         for t, rr in zip(times, [None, *intervals], strict=True)
     ]
 
