@@ -13,13 +13,12 @@ from services.dsp.history import History
 from services.pwave import posterior, subtraction
 from services.pwave.extractor import Extractor, Finding, State
 from services.pwave.fused import Method
-from services.pwave.strips import QRS, STEP_S, Strip
+from services.pwave.strips import MARGIN_S, Strip
 
 METHODS: dict[str, Method] = {"map": posterior.recover, "subtraction": subtraction.recover}
 MIN_RATE_HZ = 100.0  # ten samples to a P wave
 RR_S = (0.2, 2.5)  # an interval outside these is no use
 LATE_S = 2.0  # nor is a beat that is reported later than this
-MARGIN_S = (QRS + 2) * STEP_S
 REPEAT_S = 5.0
 DIGITS = 4  # of a millivolt
 

@@ -14,6 +14,7 @@ QRS_HALF = steps(0.032)  # the least on each side of the R peak
 T_HALF = steps(0.1)
 T_LATEST = 0.62  # of the R-R interval, for the T peak
 T_SLOPE = 0.2  # of its steepest slope: a Gaussian bump is then down to a twentieth
+T_HEIGHT = 0.1  # of its height, for a T wave that fades too slowly to tell by its slope
 P_HALF = steps(0.048)  # the least on each side of the P peak
 P_REACH = steps(0.11)  # and the most
 P_EARLIEST = steps(0.36)  # before the R peak, for the P peak
@@ -52,7 +53,9 @@ def delineate(before: Floats, after: Floats, rr: float) -> Marks | None:
 
     tail = after[:, QRS + t_peak : QRS + max(min(round(rr + p_on), t_peak + 5 * T_HALF // 2), t_peak + 4)]
     slope = np.linalg.norm(tail[:, 3:] - tail[:, :-3], axis=0)
-    t_off = t_peak + 2 + int(np.flatnonzero(slope >= T_SLOPE * slope.max())[-1])
+    away = np.linalg.norm(tail - tail[:, -1:], axis=0)[2:-1]
+    moving = (slope >= T_SLOPE * slope.max()) | (away >= T_HEIGHT * away.max())
+    t_off = t_peak + 2 + int(np.flatnonzero(moving)[-1])
     return Marks(p_on, p_peak, p_off, qrs_on, qrs_off, t_peak, t_off)
 
 

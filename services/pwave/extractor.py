@@ -7,6 +7,7 @@ import numpy as np
 
 from bus.messages import Beat
 from services.dsp.exact import Floats
+from services.pwave.delineation import Marks
 from services.pwave.fused import Fused, Method, Recovered
 from services.pwave.priors import Priors, learn
 from services.pwave.strips import STEP_S, Stack, Strip, between, steps
@@ -84,19 +85,20 @@ class Extractor:
     def _recover(self, strip: Strip) -> Finding | None:
         if not (self._priors and self._could_hide(strip, self._priors)):
             return None
-        stack = Stack([strip], self._fs)
         if self._normal - self._learned_at >= STALE:
             self._learn()
-        priors = self._priors
-        if not (priors and stack.whole[0, 0] and priors.usual_qrs(stack) and self._in_sinus(priors)):
+        priors, stack = self._priors, Stack([strip], self._fs)
+        if not (priors and stack.whole[0, 0] and priors.line_up(stack)[0] and self._in_sinus(priors)):
             return None
         marks = priors.marks
         if stack.rr[0] + marks.p_on < marks.qrs_off:
             return None
-        found = self._method(Fused.of(stack, Stack([self._training[-1]], self._fs), priors), priors)
+        last_normal = Stack([self._training[-1]], self._fs)
+        priors.line_up(last_normal)
+        found = self._method(Fused.of(stack, last_normal, priors), priors)
         if found is None or marks.qrs_off + found.p_on > marks.t_off + NEAR:
             return None
-        return self._finding(strip, priors, found)
+        return self._finding(strip, stack, marks, found)
 
     @staticmethod
     def _could_hide(strip: Strip, priors: Priors) -> bool:
@@ -104,16 +106,19 @@ class Extractor:
 
     def _in_sinus(self, priors: Priors) -> bool:
         """Fibrillation has early beats too, but none of its beats has a P wave."""
-        shown = priors.shows_p(Stack(self._recent, self._fs))
+        recent = Stack(self._recent, self._fs)
+        priors.line_up(recent)
+        shown = priors.shows_p(recent)
         return bool(shown.sum() >= SINUS and shown[-SINUS:].any())
 
-    def _finding(self, strip: Strip, priors: Priors, found: Recovered) -> Finding:
-        marks, fs = priors.marks, min(self._fs, MAX_OUTPUT_HZ)
+    def _finding(self, strip: Strip, stack: Stack, marks: Marks, found: Recovered) -> Finding:
+        fs = min(self._fs, MAX_OUTPUT_HZ)
         waves = between(found.mv, np.arange(0, found.mv.shape[1] - 1, 1 / (fs * STEP_S)))
         heights = np.abs(waves).max(axis=1)
         timing_lead = int(np.argmax(heights >= heights.max() / 3))  # the first, unless it hardly shows P
-        start_s, fused_start_s = (marks.qrs_off + found.p_on) * STEP_S, marks.qrs_off * STEP_S
+        fused_start_s = float(stack.moved[0] + marks.qrs_off) * STEP_S
+        start_s = fused_start_s + found.p_on * STEP_S
         peak_s = start_s + int(np.abs(waves[timing_lead]).argmax()) / fs
-        shown_s = np.arange(fused_start_s, strip.rr_s + marks.qrs_on * STEP_S, 1 / fs)
+        shown_s = np.arange(fused_start_s, (stack.moved[0] + stack.rr[0] + marks.qrs_on) * STEP_S, 1 / fs)
         recorded = between(strip.mv[0], strip.first + shown_s * self._fs)
         return Finding(peak_s, start_s, fs, waves[0], fused_start_s, recorded)

@@ -5,17 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from services.dsp.exact import Flags, Floats, Indices
+from services.pwave import complexes
 from services.pwave.delineation import AFTER, BEFORE, Marks, delineate
 from services.pwave.density import Density
-from services.pwave.strips import QRS, STEP_S, Stack, chord, level, steps
+from services.pwave.strips import FLOOR_MV, QRS, STEP_S, Stack, chord, level, steps
 
 FEWEST = 25  # clean beats: fewer give no usable variance
 MIN_P_MV = 0.02  # a smaller mean wave is what is left of noise or fibrillation
 STEADY_P = 0.5  # the most that its size may scatter from beat to beat, as a share of itself
-SAME_QRS = 0.85  # correlation with the mean QRS
-QRS_CORE = steps(0.064)  # on each side of the R peak, over which that is taken
 OUTLIER = 3.0  # times the median distance from the mean beat
-FLOOR_MV = 0.002  # no recorder is quieter
 T_TAIL = steps(0.24)  # kept past the T wave's end, where the P-R segment of a fused beat falls
 MODE_HZ = 9.0  # slower departures of a T wave move many samples together
 MAX_SHIFT = 4.0  # the most that a training wave is moved to line it up
@@ -40,11 +38,9 @@ class Priors:
     t_jitter: float
     """The σ of the T wave's position."""
 
-    def usual_qrs(self, stack: Stack) -> bool:
-        """Whether both beats of a single strip were conducted as usual."""
-        leads = self.known & stack.whole[:, 0]
-        both = np.concatenate([_qrs(stack, 0.0), _qrs(stack, stack.rr)], axis=1)
-        return bool(_likeness(both[leads], self.qrs[leads]).min() >= SAME_QRS)
+    def line_up(self, stack: Stack) -> Flags:
+        """As `complexes.line_up`, on the leads that the latest strip has whole."""
+        return complexes.line_up(stack, self.qrs, self.known & stack.whole[:, -1])
 
     def shows_p(self, stack: Stack) -> Flags:
         """Whether each strip ends with about the usual P wave in the usual place."""
@@ -57,16 +53,15 @@ class Priors:
 def learn(stack: Stack) -> Priors | str:
     """From strips between normal beats, or else what stands in the way."""
     known = stack.whole.mean(axis=1) > 0.5
-    keep = np.flatnonzero(stack.whole[known].all(axis=0))
-    if not known[0] or len(keep) < FEWEST:
+    whole = stack.whole[known].all(axis=0)
+    if not known[0] or whole.sum() < FEWEST:
         return "too few clean beats in the first lead"
-    mask = known[:, None, None]
-    before = stack.read(stack.rr, -BEFORE, QRS + 1) * mask
-    complexes = level(before[:, keep, BEFORE - QRS_CORE : BEFORE + QRS_CORE + 1])
-    qrs = np.median(complexes, axis=1)
-    keep = keep[_likeness(complexes, qrs) >= SAME_QRS]
+    qrs = complexes.usual(stack, known)
+    keep = np.flatnonzero(whole & complexes.line_up(stack, qrs, known))
     if len(keep) < FEWEST:
         return "too few beats of one shape"
+    mask = known[:, None, None]
+    before = stack.read(stack.rr, -BEFORE, QRS + 1) * mask
     rr = float(np.median(stack.rr[keep]))
     marks = delineate(
         before[:, keep].mean(axis=1), (stack.read(0.0, -QRS, AFTER) * mask)[:, keep].mean(axis=1), rr
@@ -115,10 +110,6 @@ def t_waves(stack: Stack, marks: Marks, shifts: Floats | float = 0.0) -> Floats:
     last = np.maximum(stack.rr - shifts + marks.p_on - marks.qrs_off, 0).astype(np.intp)
     held = np.minimum(np.arange(rows.shape[-1]), last[:, None])
     return rows[:, np.arange(len(last))[:, None], held] - isoelectric(stack, marks)
-
-
-def _qrs(stack: Stack, origins: Floats | float) -> Floats:
-    return level(stack.read(origins, -QRS_CORE, QRS_CORE + 1))
 
 
 def _sizes(rows: Floats, usual: Floats) -> Floats:

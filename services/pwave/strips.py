@@ -11,7 +11,10 @@ import numpy as np
 from services.dsp.exact import Floats
 
 STEP_S = 0.008  # P and T waves hold nothing above 40 Hz
-QRS = 12  # a strip starts this long before one R peak and ends this long after the next
+QRS = 12  # no QRS reaches farther from its R peak
+SLIP = 7  # nor is that peak marked farther from its usual place
+MARGIN_S = (QRS + SLIP + 1) * STEP_S  # of a strip, before one R peak and after the next
+FLOOR_MV = 0.002  # no recorder is quieter
 LIMIT_MV = 100.0  # a larger sample is no ECG, and counts as missing
 
 
@@ -41,12 +44,19 @@ class Stack:
         self._step = STEP_S * fs
         self._sums = np.zeros((len(mv), mv.shape[1] + 2))
         np.cumsum(mv if self.whole.all() else np.where(good, mv, 0), axis=1, out=self._sums[:, 1:-1])
+        self.moved = np.zeros(len(strips))
+        """How far each first R peak now is from where its strip has it."""
         self._first = starts + np.array([strip.first for strip in strips]) + 0.5
         self._low, self._high = starts[:, None], (starts + lengths)[:, None]
 
+    def move(self, first: Floats, second: Floats) -> None:
+        """Take the two R peaks of each strip to be so much later."""
+        self.moved = self.moved + first
+        self.rr = self.rr + second - first
+
     def read(self, origins: Floats | float, start: int, stop: int) -> Floats:
         """(leads, strips, steps) around `origins`, which count from each first R peak. Zero off a strip."""
-        edges = (self._first + origins * self._step)[:, None] + (
+        edges = (self._first + (self.moved + origins) * self._step)[:, None] + (
             np.arange(start, stop + 1) - 0.5
         ) * self._step
         edges = np.clip(edges, self._low, self._high)
