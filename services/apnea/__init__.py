@@ -1,7 +1,13 @@
-"""Breathing: its rate, and how long it has stopped. Imports `bus` and `services.dsp` only."""
+"""Breathing and its pauses, from the respiration channel and SpO2. Imports `bus` and `services.dsp` only."""
 
-from bus.messages import Resp
+from bus.messages import Resp, Spo2
 from bus.service import Service
-from services.apnea import breathing
+from services.apnea import breathing, oximetry, quiet
+from services.dsp.chain import chain
 
-SERVICE = Service("apnea", reads=(Resp,), after=("replayer",), make_core=breathing.make_core)
+SERVICE = Service(
+    "apnea",
+    reads=(Resp, Spo2),
+    after=("replayer",),
+    make_core=chain(breathing.make_core, quiet.make_core, oximetry.make_core),
+)
