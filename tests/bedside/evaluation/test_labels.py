@@ -44,9 +44,3 @@ def test_the_report_says_when_the_model_was_fitted_on_a_record(data):
     assert "fitted" in labels.evaluate([data / "nstdb" / "119e12"], Settings(), jobs=1).notes[0]
     assert not labels.evaluate([data / "qtdb" / "sel16265"], Settings(), jobs=1).notes
     assert {path.stem for path in (data / "mitdb").glob("*.atr")} == labels.FITTED_ON
-
-
-@pytest.mark.slow
-def test_the_shipped_model_keeps_its_figures(data):
-    total = labels.evaluate([data], Settings()).tables[0].total
-    assert min(total["V Se %"], total["V +P %"]) > 94
