@@ -61,5 +61,5 @@ def width_s(wave: Floats) -> Floats:
     """The base of the triangle that has the same ratio of size to slope as the QRS."""
     qrs = levelled(wave[..., QRS])
     steep = slope(qrs)
-    steps: Floats = np.sqrt(12 * (dot(qrs, qrs) + TINY) / (dot(steep, steep) + TINY))
-    return STEP_S * steps
+    width: Floats = STEP_S * np.sqrt(12 * (dot(qrs, qrs) + TINY) / (dot(steep, steep) + TINY))
+    return width
