@@ -1,4 +1,4 @@
-"""Apnea from SpO2 against scored nights: AUC, and accuracy at 0.5, over every 30 s epoch. Null counts as 0."""
+"""Apnea from SpO2 against scored nights: AUC, and accuracy at 0.5, over all epochs. Null counts as 0."""
 
 import hashlib
 from collections.abc import Sequence

@@ -17,13 +17,13 @@ from services.dsp.exact import Floats
 
 MEMBERS = 3
 STEPS, BATCH = 1000, 256
-ZLEEPNET_STEPS, ZLEEPNET_BATCH = 700, 100
+ZLEEPNET_STEPS, ZLEEPNET_BATCH = 600, 100
 
 
 def zleepnet(lessons: Lessons, seed: int, steps: int = ZLEEPNET_STEPS) -> nn.Module:
     """Table 1 of Chaw and others (2023), with their Adam at 0.001, batches of 100 and He's uniform start.
 
-    They make 100 passes over some 3,000 epochs; this makes two over ten times as many, with a rate that
+    They make 100 passes over some 3,000 epochs; this makes under two over ten times as many, at a rate that
     falls to zero. Their text has a sigmoid on two outputs and categorical cross-entropy, which is read
     here as a softmax. Their dropout rates of 0 and 0.5 tie, and 0.5 is used.
     """
@@ -87,7 +87,7 @@ def default(lessons: Lessons, seed: int, steps: int = STEPS) -> nn.Module:
 
 
 def _member(lessons: Lessons, steps: int) -> _Member:
-    """It also learns the neighbours' labels and what SpO2 does next, which steadies it against noisy labels."""
+    """It also learns the neighbours' labels and what SpO2 does next, which offsets noisy labels."""
     member = _Member(lessons.inputs)
     inputs, labels, ahead = map(torch.from_numpy, (lessons.inputs, lessons.labels, lessons.ahead))
     weights = torch.tensor([1.0, 0.5, 0.5])
