@@ -54,7 +54,8 @@ def unit(wave: Floats) -> Floats:
 def levelled(wave: Floats) -> Floats:
     """Less the line through its ends."""
     ramp = np.arange(wave.shape[-1]) / (wave.shape[-1] - 1)
-    return wave - wave[..., :1] - (wave[..., -1:] - wave[..., :1]) * ramp
+    level: Floats = wave - wave[..., :1] - (wave[..., -1:] - wave[..., :1]) * ramp
+    return level
 
 
 def width_s(wave: Floats) -> Floats:

@@ -21,6 +21,7 @@ SEEN = round(0.172 * FS)  # after the R peak: what is left of `WAIT_S` once paci
 AFTER = round(0.224 * FS)  # the window goes on level to here, which gives it room to slide
 PACED_S = 0.15  # a paced QRS peaks this soon after its spike; one conducted from a paced atrium, later
 STANDS_OUT = 8.0  # a spike is this many times its lead's usual step between samples; noise is not
+CROWD, CROWD_S = 3, 0.4  # a pacemaker fires once for each of three chambers at most; more is noise
 KEEP = round(6 * FS)  # a beat that is found by searching back is this old at most
 
 
@@ -67,7 +68,7 @@ class Cutter:
         if self._unread:
             leads = self._conditioner.push(np.hstack([block.data for block in self._unread]))
             self._ecg.push(leads.samples)
-            del self._spikes[: bisect_left(self._spikes, (self._unread[0].t - KEEP / FS - PACED_S,))]
+            del self._spikes[: bisect_left(self._spikes, (self._unread[0].t - KEEP / FS - CROWD_S,))]
             self._spikes += sorted(
                 ((self._origin + s.at) / self._fs, s.lead, abs(s.size_mv)) for s in leads.spikes
             )
@@ -97,9 +98,11 @@ class Cutter:
         return Cut([replace(beat, label="P" if next(paced) else "Q") for beat in beats], windows)
 
     def _paced(self, beat: Beat, window: Floats) -> bool:
-        first, stop = (bisect_left(self._spikes, (t,)) for t in (beat.t - PACED_S, beat.t))
+        since, first, stop = (bisect_left(self._spikes, (beat.t - ago,)) for ago in (CROWD_S, PACED_S, 0))
+        leads = [lead for _, lead, _ in self._spikes[since:stop]]
         return any(
-            size_mv > STANDS_OUT * np.median(np.abs(np.diff(window[lead, :BEFORE])))
+            leads.count(lead) <= CROWD
+            and size_mv > STANDS_OUT * np.median(np.abs(np.diff(window[lead, :BEFORE])))
             for _, lead, size_mv in self._spikes[first:stop]
         )
 
