@@ -25,6 +25,7 @@ HUGE_NARROW = 0.4  # enough where the size alone rules out a QRS
 DOMINANT = 0.6  # of the whole swing around it, which a notch in a QRS is not
 ALONE = 0.25  # the most that the signal may bend on either side, on average
 SHEER = 0.85  # of the whole swing, crossed within twice `EDGE_S`
+TWIN = 0.45  # of its height, lost within `EDGE_S` by each of two pulses; no wave of a QRS loses a third
 
 
 class Spike(NamedTuple):
@@ -69,7 +70,10 @@ class SpikeFinder:
         if not steep.size:
             return []
         windows, size, swing, jump = windows[steep], size[steep], swing[steep], jump[steep]
-        found = steep[self._is_pulse(windows, np.abs(size), swing) | self._is_tail(windows, jump, swing)]
+        twin = self._is_twin(windows) | self._is_twin(windows[:, ::-1])
+        found = steep[
+            twin | self._is_pulse(windows, np.abs(size), swing) | self._is_tail(windows, jump, swing)
+        ]
         sizes = dict(zip(steep.tolist(), size.tolist(), strict=True))
         return sorted(Spike(start + int(ats[i]), int(leads[i]), sizes[i]) for i in found.tolist())
 
@@ -85,6 +89,20 @@ class SpikeFinder:
         alone = bend[:, aside].sum(axis=1) <= ALONE * aside.sum() * bend[:, self.sight - self._edge]
         pulse: Flags = (narrow | huge) & alone
         return pulse
+
+    def _is_twin(self, windows: Floats) -> Flags:
+        """Calm before it, and another pulse after it: a biventricular pair, of which neither is alone."""
+        edge, centre, clear = self._edge, self.sight, self.sight - self._half - self._edge
+        bend = np.abs(bends(windows, edge))
+        height = np.abs(windows - windows[:, clear - 1 : clear])
+        own, other = bend[:, centre - edge], bend[:, -(clear - edge + 1) :].max(axis=1)
+        sharp = (own >= TWIN * height[:, centre]) & (
+            other >= TWIN * height[:, -clear - 1 : -edge].max(axis=1)
+        )
+        calm = height[:, :clear].max(axis=1) <= (1 - SHEER) * own
+        large = (height[:, centre] >= np.maximum(TWIN * own, 2 * MIN_MV)) & (other >= ALONE * own)
+        twin: Flags = sharp & calm & large & self._resolves_edges
+        return twin
 
     def _is_tail(self, windows: Floats, jump: Floats, swing: Floats) -> Flags:
         """Level, then a sheer edge, then all or part of the way back. A clipped QRS stays up."""

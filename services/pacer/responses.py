@@ -1,0 +1,75 @@
+"""Whether the ECG answers a spike with a wave the size of a QRS.
+
+A paced QRS is slow, and among tall narrow beats the beat finder may pass over it. That is no failure to
+capture, so the ECG itself is asked. A spike's tail only decays, and a beat both rises and falls.
+"""
+
+import math
+from collections import deque
+
+import numpy as np
+
+from services.dsp.exact import Floats
+from services.dsp.history import History
+
+SKIPPED_S = 0.02  # the spike and its ringing
+STEP_S, STEPS = 0.03, 15  # the median of each step is kept, which sheds noise and further spikes
+WAVE_MV = 0.3  # more than a P wave
+SMALL_WAVE_MV, SAME_MV = 0.12, 0.1  # a smaller one must stray far, or be this near one that was a beat
+KEPT_S = 120.0  # longer than a block and the spikes that are held back
+
+
+class Responses:
+    def __init__(self, fs: float, leads: int) -> None:
+        self._fs = fs
+        self._step = round(STEP_S * fs)
+        self._ecg = History((leads,), (STEPS + 4) * self._step)
+        self._awaited: deque[float] = deque()
+        self._traces: dict[float, Floats] = {}
+        self._beats: deque[Floats] = deque(maxlen=4)
+
+    def push(self, samples: Floats, origin: int, spikes: list[float]) -> None:
+        """`origin` is the number of the first sample that it was ever given."""
+        self._ecg.push(samples)
+        self._awaited += spikes
+        while self._awaited:
+            t = self._awaited[0]
+            start = round((t + SKIPPED_S) * self._fs) - origin
+            stop = start + STEPS * self._step
+            if stop > self._ecg.end:
+                return
+            steps = np.sort(self._ecg.span(start, stop).reshape(-1, STEPS, self._step), axis=2)
+            before = np.sort(self._ecg.span(start - 2 * self._step, start - self._step), axis=1)
+            self._traces[self._awaited.popleft()] = steps[..., self._step // 2] - before[:, [self._step // 2]]
+            while (oldest := next(iter(self._traces))) < t - KEPT_S:
+                del self._traces[oldest]
+
+    def evoked(self, spike: float, until: float) -> bool:
+        """Whether any lead shows a beat between the two."""
+        steps = math.floor(min((until - spike - SKIPPED_S) / STEP_S, STEPS))
+        if spike not in self._traces or steps < 3:
+            return False
+        trace = self._traces[spike][:, :steps]
+        wave_mv = _wave_mv(trace)
+        same = (np.ptp(trace - beat[:, :steps], axis=1).max() <= 2 * SAME_MV for beat in self._beats)
+        return wave_mv >= WAVE_MV or (
+            wave_mv >= SMALL_WAVE_MV and (_strays_mv(trace) >= WAVE_MV or any(same))
+        )
+
+    def captured(self, spike: float) -> None:
+        """The beat finder reported a QRS straight after it."""
+        if spike in self._traces:
+            self._beats.append(self._traces[spike])
+
+
+def _strays_mv(trace: Floats) -> float:
+    """How far it goes where no tail does: beyond its own start, or past the level before the spike."""
+    start = trace[:, :1]
+    return float(np.abs(trace - trace.clip(np.minimum(start, 0), np.maximum(start, 0))).max())
+
+
+def _wave_mv(trace: Floats) -> float:
+    """The lesser of the greatest rise and the greatest fall, in the lead where that is most."""
+    rise = (trace - np.minimum.accumulate(trace, axis=1)).max(axis=1)
+    fall = (np.maximum.accumulate(trace, axis=1) - trace).max(axis=1)
+    return float(np.minimum(rise, fall).max())
