@@ -39,9 +39,9 @@ class Study:
         order = np.argsort([night.labels.mean() for night in nights], kind="stable")
         self.folds = [order[fold::FOLDS].tolist() for fold in range(FOLDS)]
 
-    def default(self, people: Sequence[int]) -> nn.Module:
+    def default(self, people: Sequence[int], **effort: int) -> nn.Module:
         parts = [kind[person] for kind in (self.rows, self._rough) for person in people]
-        return networks.default(lessons.joined(parts + self._calm), self._seed)
+        return networks.default(lessons.joined(parts + self._calm), self._seed, **effort)
 
     def zleepnet(self, people: Sequence[int]) -> nn.Module:
         return networks.zleepnet(lessons.joined([self.images[person] for person in people]), self._seed)
@@ -87,7 +87,9 @@ def compared(study: Study, seed: int) -> Report:
         for name, method in methods.items():
             scores[name] = study.by_person(*method)
             done(len(scores))
-    rows: list[Row] = [{"method": name, "split by": "person", **apnea.figures(s)} for name, s in scores.items()]
+    rows: list[Row] = [
+        {"method": name, "split by": "person", **apnea.figures(s)} for name, s in scores.items()
+    ]
     rows.append({"method": ZLEEPNET.name, "split by": "sample", **apnea.figures([study.by_sample()])})
     best = scores[DEFAULT.name]
     return Report(

@@ -26,7 +26,9 @@ BASELINES: dict[str, Callable[[], Any]] = {
     "always normal": lambda: DummyClassifier(strategy="constant", constant=0),
     "LDA": lambda: LinearDiscriminantAnalysis(solver="lsqr", shrinkage=0.01),
     "SVM": SVC,
-    "bagged trees": lambda: BaggingClassifier(DecisionTreeClassifier(min_samples_leaf=10), 20, max_samples=0.5),
+    "bagged trees": lambda: BaggingClassifier(
+        DecisionTreeClassifier(min_samples_leaf=10), 20, max_samples=0.5
+    ),
     "small network": lambda: MLPClassifier((32,), learning_rate_init=0.005, max_iter=20),
 }
 

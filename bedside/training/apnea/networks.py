@@ -81,9 +81,9 @@ class _Committee(nn.Module):
         return torch.cat([-logit, logit], 1).sigmoid()
 
 
-def default(lessons: Lessons, seed: int, steps: int = STEPS) -> nn.Module:
+def default(lessons: Lessons, seed: int, steps: int = STEPS, members: int = MEMBERS) -> nn.Module:
     _seed(seed)
-    return _Committee([_member(lessons, steps) for _ in range(MEMBERS)]).eval()
+    return _Committee([_member(lessons, steps) for _ in range(members)]).eval()
 
 
 def _member(lessons: Lessons, steps: int) -> _Member:
