@@ -16,7 +16,7 @@ T_LATEST = 0.62  # of the R-R interval, for the T peak
 T_SLOPE = 0.2  # of its steepest slope: a Gaussian bump is then down to a twentieth
 T_HEIGHT = 0.1  # of its height, for a T wave that fades too slowly to tell by its slope
 P_HALF = steps(0.048)  # the least on each side of the P peak
-P_REACH = steps(0.11)  # and the most
+P_REACH = steps(0.12)  # and the most
 P_EARLIEST = steps(0.36)  # before the R peak, for the P peak
 
 
@@ -78,7 +78,7 @@ def _qrs_reach(bend: Floats, sharpest: float) -> int:
 
 
 def _foot(flank: Floats) -> int:
-    """`flank` falls from a peak. Its foot is a step past where it sags most below its chord."""
+    """`flank` falls from a peak. Its foot is two steps past where it sags most below its chord."""
     flank = flank[: P_REACH + 1]
     knee = int((np.linspace(flank[0], flank[-1], len(flank)) - flank).argmax())
-    return min(max(knee + 1, P_HALF), len(flank) - 1)
+    return min(max(knee + 2, P_HALF), len(flank) - 1)
