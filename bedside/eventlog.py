@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import msgspec
+import numpy as np
 
 from bedside import console, outputs
 from bus.errors import BadInput
@@ -16,7 +17,10 @@ _DIGITS = 4  # a tenth of a millisecond
 
 
 def event(message: Message, t_seen: float | None = None) -> dict[str, Any]:
-    fields = {"topic": BY_KIND[type(message)].name, **msgspec.to_builtins(message)}
+    fields = {
+        "topic": BY_KIND[type(message)].name,
+        **msgspec.to_builtins(message, enc_hook=np.ndarray.tolist),
+    }
     if t_seen is not None:
         fields["t_seen"] = t_seen
     rounded = {

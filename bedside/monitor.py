@@ -32,7 +32,7 @@ def steps(
         return
     nodes: list[Node] = [Replayer(playbacks)]
     for name in services:
-        nodes += nodes_of(registry.load(name), run)
+        nodes += nodes_of(registry.load(name, registry.stand_in(name, run.settings)), run)
     referee = Referee(run)
     yield 0.0, [run, *(Status(service=name, pid=None, state="up") for name in ("replayer", *services))]
     for now, messages in virtual.play(nodes, run.duration_s, block_s):

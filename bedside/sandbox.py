@@ -139,7 +139,7 @@ class Sandbox:
         def make_runner(port: Port) -> Runner:
             if name == "replayer":
                 return replayer.runner(port, self._run, self._playbacks, [*self._services, observer.NAME])
-            return Runner.of(registry.load(name), port)
+            return Runner.of(registry.load(name, registry.stand_in(name, self._run.settings)), port)
 
         self._processes[name] = _Process(
             next(self._pids), self._network, None if name == "broker" else make_runner

@@ -38,7 +38,7 @@ class Watch:
         """`later` is what the caller will write afterwards."""
         self._plan, self._mode, self._events, self._record = plan, mode, events, record
         self._playbacks = open_with_notes(plan)
-        _check_models(plan.run(self._playbacks))
+        _check_services(plan.run(self._playbacks))
         if mode == "screen":
             process.need_terminal("Add --headless to print the alarms instead.")
         self.inputs = [*filter(None, other_inputs), *(f for p in self._playbacks for f in p.source.files)]
@@ -92,13 +92,15 @@ def _print_alarm(message: Message, _: float | None) -> None:
         console.say(line)
 
 
-def _check_models(run: Run) -> None:
-    """Make here the cores that were given a model, so that a bad one is refused before any process starts."""
+def _check_services(run: Run) -> None:
+    """Make here the cores that were given a model or a class, so that a bad one is refused before the run."""
     for name in registry.SERVICES:
-        if getattr(getattr(run.settings, name), "model", None) != getattr(
-            getattr(Settings(), name), "model", None
-        ):
-            Host(registry.load(name), run)
+        instead = registry.stand_in(name, run.settings)
+        model, default = (
+            getattr(getattr(settings, name), "model", "") for settings in (run.settings, Settings())
+        )
+        if (instead or model not in (default, "demo")) and not instead.startswith(registry.PROGRAM):
+            Host(registry.load(name, instead), run)
 
 
 def open_with_notes(plan: Plan) -> list[Playback]:

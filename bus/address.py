@@ -1,5 +1,6 @@
-"""Where a bus is: a private folder of ipc sockets, or two loopback ports."""
+"""Where a bus is: a private folder of ipc sockets, or two TCP ports."""
 
+import dataclasses
 import fcntl
 import os
 import re
@@ -23,6 +24,9 @@ class Address:
     outlet: str
     """Where subscribers connect."""
     folder: Path | None = None
+    local: bool = True
+    keys: Path | None = None
+    """This process's own folder of CURVE keys."""
 
     @classmethod
     def parse(cls, text: str) -> "Address":
@@ -31,13 +35,29 @@ class Address:
             if len(os.fsencode(folder)) > _MAX_FOLDER_BYTES:
                 raise BadInput(f"--bus {text}: the path is too long for a socket. Choose a shorter one.")
             return cls(str(folder), f"ipc://{folder}/in", f"ipc://{folder}/out", folder)
-        found = re.fullmatch(r"tcp://(?:127\.0\.0\.1|localhost):([0-9]{1,5})", text)
-        if not found or not 0 < (port := int(found[1])) < 65535:
+        found = re.fullmatch(r"tcp://(\*|[\w.-]{1,253}):([0-9]{1,5})", text, re.ASCII)
+        if not found or not 0 < (port := int(found[2])) < 65535:
             raise BadInput(
-                f"--bus {text}: give a folder, or tcp://127.0.0.1:PORT (PORT and PORT+1 are used). "
-                "The bus has no encryption, so it stays on this machine."
+                f"--bus {text}: give a folder, or tcp://HOST:PORT, where PORT and PORT+1 are used."
             )
-        return cls(text, f"tcp://127.0.0.1:{port}", f"tcp://127.0.0.1:{port + 1}")
+        host = {"localhost": "127.0.0.1", "*": "0.0.0.0"}.get(found[1], found[1])
+        local = re.fullmatch(r"127(\.[0-9]{1,3}){3}", host) is not None
+        return cls(text, f"tcp://{host}:{port}", f"tcp://{host}:{port + 1}", local=local)
+
+    def secured(self, keys: Path | None, name: str, *, insecure: bool = False) -> "Address":
+        """With the keys of the process `name`. Beyond loopback it must have them, unless that is waived."""
+        if keys and insecure:
+            raise BadInput("--keys and --insecure contradict each other. Give one of them.")
+        if keys:
+            from bus.keys import own_folder
+
+            return dataclasses.replace(self, keys=own_folder(keys, name))
+        if not (self.local or insecure):
+            raise BadInput(
+                f"--bus {self.text}: beyond loopback, anyone could read a waveform or silence an alarm. "
+                "Make keys with `bedside keys` and give --keys, or else say --insecure."
+            )
+        return self
 
     @classmethod
     def private(cls) -> "Address":

@@ -22,6 +22,11 @@ class Broker:
         self._context: Context = zmq.Context()
         self._inlet = open_socket(self._context, zmq.XSUB)
         self._outlet = open_socket(self._context, zmq.XPUB)
+        self._authenticator = None
+        if address.keys:
+            from bus import keys
+
+            self._authenticator = keys.as_server(self._context, (self._inlet, self._outlet), address.keys)
         try:
             self._inlet.bind(address.inlet)
             self._outlet.bind(address.outlet)
@@ -69,6 +74,11 @@ class Broker:
         self._outlet.send_multipart(wire.encode(wire.Envelope(wire.key_of(heartbeat), heartbeat, "broker")))
 
     def close(self) -> None:
+        for socket in (self._inlet, self._outlet):
+            socket.close()  # first, so that nobody is let in unchecked
+        if self._authenticator:
+            self._authenticator.stop()
+            self._authenticator = None
         self._context.destroy()
         if self._lock:
             self._lock.close()

@@ -2,8 +2,11 @@
 
 from dataclasses import dataclass
 
+from msgspec.structs import replace
+
+from bus import shares
 from bus.inbox import Inbox
-from bus.messages import Bed, Message, Progress, Run, Samples, Status
+from bus.messages import Bed, Message, Outage, Progress, Run, Samples, Status
 from bus.outbox import HISTORY_S
 from bus.service import Core, Node, Service, Setup
 from bus.upstream import Upstream
@@ -14,9 +17,11 @@ REACH_S = HISTORY_S - 1  # by the wall: how far back the services before it can 
 
 @dataclass
 class _Slot:
+    number: int
     bed: Bed
     core: Core
     inbox: Inbox
+    starts_s: float = 0.0
     ended: bool = False
 
 
@@ -32,30 +37,34 @@ class Host:
         self.name = service.name
         self.reads: tuple[type[Message], ...] = (*service.reads, Progress, Status)
         self.rejected = 0
-        self._service = service
+        self._service, self._settings = service, run.settings
         self._upstream = Upstream(service.after, run, start_s, joined_s)
         self._through = start_s
         self._slots = {
-            bed.name: _Slot(bed, core, Inbox(bed))
-            for bed in run.beds
-            if (core := service.make_core(Setup(bed, run.settings, start_s, resume_s)))
+            bed.name: _Slot(number, bed, core, Inbox(bed))
+            for number, bed in enumerate(run.beds)
+            if shares.takes(self.name, number)
+            and (core := service.make_core(Setup(bed, run.settings, start_s, resume_s)))
         }
 
     def receive(self, message: Message, now: float) -> list[Message]:
         if isinstance(message, Progress | Status):
-            for outage in self._upstream.hear(message):
-                self._post(outage)
-        else:
+            if isinstance(message, Progress) and self._loses_findings(message):
+                self._start_again(message)
+            self._tell(self._upstream.hear(message))
+        elif self._service.outlasts or isinstance(message, Samples) or message.t_emit >= self._through:
             self._post(message)
         return []
 
     def tick(self, now: float) -> list[Message]:
-        for outage in self._upstream.check(now):
-            self._post(outage)
-        until = self._upstream.through
-        if until is None and self._service.outlasts:
-            until = now - self._upstream.patience_s
-        if until is None or until <= self._through:
+        if self._service.outlasts:
+            self._tell(self._upstream.check(now))
+        until = (
+            self._upstream.through_without_the_missing(now)
+            if self._service.outlasts
+            else self._upstream.through
+        )
+        if until <= self._through:
             return []
         said = [message for slot in self._slots.values() for message in self._step(slot, until)]
         if self._through < self._said_to:
@@ -66,6 +75,27 @@ class Host:
         since, self._said_to = self._said_to, until
         return [*said, Progress(service=self.name, t=since, t_emit=until)]
 
+    def _loses_findings(self, progress: Progress) -> bool:
+        """Lost samples become NaN, but to most cores a lost beat would look like a beat that never came."""
+        return (
+            not self._service.outlasts and progress.service != "replayer" and self._upstream.skips(progress)
+        )
+
+    def _start_again(self, progress: Progress) -> None:
+        for slot in self._slots.values():
+            if shares.takes(progress.service, slot.number) and not slot.ended:
+                slot.inbox.take(progress.t)
+                slot.core = self._service.make_core(Setup(slot.bed, self._settings, progress.t)) or slot.core
+                slot.starts_s = progress.t
+
+    def _tell(self, outages: list[Outage]) -> None:
+        """The cores of the beds that each concerns, by the name of the whole service."""
+        for outage in outages if self._service.outlasts else ():
+            whole = replace(outage, service=shares.split(outage.service)[0])
+            for slot in self._slots.values():
+                if shares.takes(outage.service, slot.number):
+                    slot.inbox.put(whole)
+
     def _post(self, message: Message) -> None:
         if message.bed is None and not isinstance(message, Samples):
             for slot in self._slots.values():
@@ -74,6 +104,8 @@ class Host:
             self.rejected += not found.inbox.put(message)
 
     def _step(self, slot: _Slot, until: float) -> list[Message]:
+        if until < slot.starts_s:
+            return []
         inputs, end = slot.inbox.take(until), slot.bed.duration_s
         if end is None or until < end:
             return slot.core.step(inputs, until)

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 
 import msgspec
 
-from bus import wire
+from bus import shares, wire
+from bus.clock import RunClock
 from bus.gremlin import Gremlin
 from bus.messages import Gone, Heartbeat, Inject, Message, Progress, Resend, Run
 from bus.outbox import Outbox
@@ -39,7 +40,9 @@ class Link:
         self._outbox = Outbox(secrets.token_hex(6))  # a new name for each process, so that numbers start anew
         self._reassembly = Reassembly(self._prefixes)
         self._store = Store()
-        self._gremlin = Gremlin(name)
+        self._gremlin = Gremlin(shares.split(name)[0])
+        self._clock: RunClock | None = None
+        self._announced: Run | None = None  # known, but not yet its clock
         self._brokers = 0
         self._ready_at: float | None = None
         self._next_heartbeat = 0.0
@@ -48,6 +51,10 @@ class Link:
     @property
     def ready(self) -> bool:
         return self._ready_at is not None
+
+    @property
+    def has_heard_of_run(self) -> bool:
+        return bool(self.run or self._announced)
 
     @property
     def joined_s(self) -> float:
@@ -63,8 +70,9 @@ class Link:
 
     def start(self, run: Run) -> None:
         """Start the run clock, for every process on the bus."""
-        self._adopt(started := msgspec.structs.replace(run, epoch=self.wall()))
-        self.send([started])
+        started = msgspec.structs.replace(run, epoch=self.wall())
+        self._adopt(started, RunClock(started.epoch, run.speed))
+        self.send([started, self.heartbeat()])
 
     def send(self, messages: Iterable[Message]) -> None:
         wall = self.wall()
@@ -100,6 +108,7 @@ class Link:
         return Heartbeat(
             service=self.name,
             pid=self._transport.pid,
+            clock=self.now() if self.run else None,
             lost=min(self._reassembly.lost, 2**53),
             recovered=self._reassembly.recovered,
             rejected=self.rejected + self._transport.rejected + self._gremlin.rejected,
@@ -131,7 +140,18 @@ class Link:
         if isinstance(message, Run):
             if self.run:
                 return None  # a bus carries one run
-            self._adopt(message)
+            if not self._transport.one_host:
+                self._announced = message
+                return None
+            self._adopt(message, RunClock(message.epoch, message.speed))
+        elif isinstance(message, Heartbeat) and message.clock is not None and not self._transport.one_host:
+            if self._announced and not self._clock:
+                self._adopt(
+                    self._announced, RunClock.from_reading(message.clock, self.wall(), self._announced.speed)
+                )
+                return self.run
+            if self._clock and message.service == "replayer" != self.name:
+                self._clock.follow(message.clock, self.wall())
         elif self.run and message.t_emit > self.now() + _EARLY_S * self.run.speed:
             self.rejected += 1
             return None
@@ -140,9 +160,9 @@ class Link:
         self._store.keep(envelope)
         return message if type(message) in self._reads else None
 
-    def _adopt(self, run: Run) -> None:
-        self.run = run
+    def _adopt(self, run: Run, clock: RunClock) -> None:
+        self.run, self._clock = run, clock
         self._gremlin.plan(run.faults, run.seed)
 
     def _on_run_clock(self, wall: float) -> float:
-        return max(wall - self.run.epoch, 0.0) * self.run.speed if self.run else 0.0
+        return self._clock.at(wall) if self._clock else 0.0

@@ -46,7 +46,7 @@ class Run(Message, frozen=True, kw_only=True):
     settings: Settings = Settings()
     speed: Annotated[float, Meta(gt=0, le=1e4)] = 1.0
     epoch: Annotated[float, Meta(ge=0, le=1e12)] = 0.0
-    """The host's monotonic clock when the run clock read zero."""
+    """The replayer's monotonic clock when the run clock read zero. Only over ipc do others share it."""
     faults: tuple[Fault, ...] = ()
     seed: int = 0
 
@@ -73,6 +73,8 @@ class Outage(Message, frozen=True, kw_only=True):
 class Heartbeat(Message, frozen=True, kw_only=True):
     service: str
     pid: int
+    clock: Seconds | None = None
+    """The run clock as it reads it, for processes on other hosts."""
     lost: int = 0
     """Messages that never reached it, by their sequence numbers."""
     recovered: int = 0

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Sequence
 
+from bus import shares
 from bus.host import Host, nodes_of
 from bus.link import Link
 from bus.messages import Heartbeat, Message, Progress, Run, Status
@@ -25,7 +26,7 @@ class Runner:
         self.link = link
         self._make_nodes = make_nodes
         self._announce = announce
-        self._awaited = set(peers)
+        self._awaited = dict.fromkeys(peers)
         self._arrived: deque[Message] = deque(maxlen=_MAX_BACKLOG)
         self._nodes: Sequence[Node] | None = None
 
@@ -40,8 +41,10 @@ class Runner:
         arrived = link.poll(TICK_S - link.wall() % TICK_S + 0.001)
         if self._nodes is None:
             self._arrived += arrived
-            self._awaited -= {message.service for message in arrived if isinstance(message, Heartbeat)}
-            if link.ready and not link.run and self._announce and not self._awaited:
+            for name in (message.service for message in arrived if isinstance(message, Heartbeat)):
+                shares.spread(self._awaited, name)
+                self._awaited.pop(name, None)
+            if link.ready and not link.has_heard_of_run and self._announce and not self._awaited:
                 link.start(self._announce)
             if not (link.ready and link.run):
                 return

@@ -60,4 +60,4 @@ class Service:
     make_ward: Callable[[Run, float], Node] | None = None
     """A node beside the cores, for what concerns no single bed. It is given the run, and when it joined."""
     outlasts: bool = False
-    """It goes on by the run clock when every service before it has stopped."""
+    """It does not wait for a service that is late, but is told of each `Outage` and takes findings late."""

@@ -71,6 +71,16 @@ class BciSettings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True)
     call_s: Annotated[float, Meta(ge=2, le=30)] = 6
 
 
+class StandIns(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    """A user's class or program in a service's place. No process acts on them as they come off the bus."""
+
+    rpeak: str = ""
+    pacer: str = ""
+    pwave: str = ""
+    apnea: str = ""
+    bci: str = ""
+
+
 class Settings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     alarms: AlarmSettings = AlarmSettings()
     rpeak: RpeakSettings = RpeakSettings()
@@ -78,3 +88,4 @@ class Settings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     pwave: PwaveSettings = PwaveSettings()
     apnea: ApneaSettings = ApneaSettings()
     bci: BciSettings = BciSettings()
+    services: StandIns = StandIns()

@@ -19,11 +19,13 @@ class Transport(Protocol):
     welcomed: bool
     """A broker has all its subscriptions, and has sent it the retained messages."""
     rejected: int
+    one_host: bool
+    """Every process on the bus has the same `wall`."""
 
     def open(self, peer: str, prefixes: tuple[str, ...]) -> None: ...
 
     def wall(self) -> float:
-        """A monotonic clock that every process on the bus shares."""
+        """A monotonic clock."""
 
     def send(self, envelope: Envelope) -> None: ...
 
@@ -37,12 +39,20 @@ class Zmq:
         self.pid = os.getpid()
         self.brokers = self.rejected = 0
         self.welcomed = False
+        self.one_host = address.folder is not None
         self._address = address
         self._mailbox = b""
         self._context: Context = zmq.Context()
         self._out = open_socket(self._context, zmq.XPUB)  # unlike PUB, it shows when the broker listens
         self._out.xpub_verbose = True
         self._in = open_socket(self._context, zmq.SUB)
+        if not address.local:  # each try looks the host up
+            self._out.reconnect_ivl = self._in.reconnect_ivl = 200  # ms
+        if address.keys:
+            from bus import keys
+
+            keys.as_client(self._out, address.keys)
+            keys.as_client(self._in, address.keys)
         self._poller = zmq.Poller()
         self._poller.register(self._in, zmq.POLLIN)
         self._poller.register(self._out, zmq.POLLIN)

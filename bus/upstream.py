@@ -1,5 +1,6 @@
 """How far the services before this one have got, and which of them cannot be waited for."""
 
+from bus import shares
 from bus.messages import Message, Outage, Progress, Run, Status
 from bus.watchdog import PATIENCE_S
 
@@ -15,9 +16,18 @@ class Upstream:
         self._missing: dict[str, float | None] = {}  # service: where it has since resumed, if it has
 
     @property
-    def through(self) -> float | None:
-        """How far all have got, leaving out the missing. None when all are missing."""
-        return min((t for service, t in self._through.items() if service not in self._missing), default=None)
+    def through(self) -> float:
+        """How far all have got."""
+        return min(self._through.values())
+
+    def through_without_the_missing(self, now: float) -> float:
+        """With all of them missing, it keeps as far behind the run clock as it would wait."""
+        heard = (t for service, t in self._through.items() if service not in self._missing)
+        return min(heard, default=now - self.patience_s)
+
+    def skips(self, progress: Progress) -> bool:
+        """Whether it leaves a span that nobody has vouched for."""
+        return progress.t > self._through.get(progress.service, progress.t)
 
     def behind(self, now: float) -> tuple[str, ...]:
         """The missing and, just after joining, those that have yet to show that they are not."""
@@ -27,6 +37,9 @@ class Upstream:
     def hear(self, message: Message) -> list[Outage]:
         if isinstance(message, Status) and message.service in self._through:
             (self._dead.add if message.state == "down" else self._dead.discard)(message.service)
+        if isinstance(message, Progress) and message.service not in self._through:
+            shares.spread(self._through, message.service)
+            shares.spread(self._missing, message.service)
         if not isinstance(message, Progress) or message.service not in self._through:
             return []
         service, before = message.service, self._through[message.service]

@@ -7,10 +7,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+from msgspec.structs import replace
 
 from bus import wire
 from bus.errors import BadInput
 from bus.messages import Annotation, Bed, Message, Progress, Run, Samples
+from bus.settings import StandIns
 from bus.signals import Block, Role
 from bus.truth import Truth
 from simulator.source import Source
@@ -37,7 +39,8 @@ def is_tape(path: Path) -> bool:
 def recorded_run(path: Path) -> Run:
     for message in _messages(path, []):
         if isinstance(message, Run):
-            return message
+            # A recording never gets to name code to run.
+            return replace(message, settings=replace(message.settings, services=StandIns()))
     raise BadInput(f"{path}: it ends before its run began. {_CURE}")
 
 

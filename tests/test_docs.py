@@ -48,7 +48,7 @@ def test_logged_topics_and_their_fields():
 
 
 def test_settings_and_their_ranges():
-    documented = {names(row[0])[0]: row[2] for row in table("using.md", "Settings")}
+    documented = {name: row[2] for row in table("using.md", "Settings") for name in names(row[0])}
     assert list(documented) == list(FIELDS)
     for name, field in FIELDS.items():
         if hasattr(field, "le"):

@@ -7,26 +7,17 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from bedside import console, outputs
+from bedside import console, outputs, pool
+from bedside.campaign import journal
 from bedside.campaign.design import Design
+from bedside.campaign.journal import Outcome
 from bedside.campaign.shrinking import shrink
 from bedside.checking import Table
-from bedside.evaluation.records import each
 from bedside.scenario import judging, reading
 from bedside.scenario.judging import Check, Result
 from bus.errors import BadInput
 
 MAX_SHRUNK = 5  # each takes some dozens of runs
-
-
-@dataclass(frozen=True)
-class Outcome:
-    seed: int
-    value: Any
-    faults: tuple[str, ...]
-    times: tuple[tuple[str, float | None], ...]
-    """Each timed condition, with its time to alarm or None if it never came."""
-    broken: tuple[Check, ...]
 
 
 @dataclass(frozen=True)
@@ -41,25 +32,39 @@ class Campaign:
 def conduct(
     design: Design, seeds: range, folder: Path, *, jobs: int | None = None, live_sample: int = 0
 ) -> Campaign:
-    if folder.exists() and not folder.is_dir():
-        raise BadInput(f"--out {folder}: that is a file. Name a folder.")
-    cases = [(seed, value) for value in design.values for seed in seeds]
-    outcomes = each("Playing", partial(_play, design), cases, jobs)
+    with journal.kept_in(folder, design) as kept:
+        cases = [(seed, value) for value in design.values for seed in seeds]
+        left = [case for case in cases if case not in kept.outcomes]
+        if len(left) < len(cases):
+            console.warn(f"resuming: {len(cases) - len(left)} of {len(cases)} runs are done already.")
+        for outcome in pool.results("Playing", partial(_play, design), left, jobs):
+            kept.add(outcome)
+        outcomes = [kept.outcomes[case] for case in cases]
+        shrunk = _shrink_some(design, outcomes, folder, jobs)
+        return Campaign(design, outcomes, shrunk, _again_live(design, outcomes, live_sample))
+
+
+def _shrink_some(
+    design: Design, outcomes: Sequence[Outcome], folder: Path, jobs: int | None
+) -> dict[tuple[int, Any], Path]:
     failed = [outcome for outcome in outcomes if outcome.broken]
     # One of each kind of failure before a second of any.
     firsts = list({_kind(outcome.broken[0]): outcome for outcome in reversed(failed)}.values())
     chosen = [*firsts, *(outcome for outcome in failed[:MAX_SHRUNK] if outcome not in firsts)][:MAX_SHRUNK]
-    tables = each("Shrinking", partial(_shrink, design), chosen, jobs) if chosen else []
-    shrunk = {
+    tables = pool.each("Shrinking", partial(_shrink, design), chosen, jobs) if chosen else []
+    return {
         (o.seed, o.value): _save(folder, design, o, table) for o, table in zip(chosen, tables, strict=True)
     }
-    sample = [outcome for outcome in outcomes if outcome.times][:live_sample]
+
+
+def _again_live(design: Design, outcomes: Sequence[Outcome], count: int) -> list[tuple[Outcome, Outcome]]:
+    sample = [outcome for outcome in outcomes if outcome.times][:count]
     live = []
     with console.progress("Playing live", len(sample)) as done:
         for outcome in sample:
             live.append((outcome, _play(design, (outcome.seed, outcome.value), live=True)))
             done(len(live))
-    return Campaign(design, outcomes, shrunk, live)
+    return live
 
 
 def _play(design: Design, case: tuple[int, Any], *, live: bool = False) -> Outcome:
@@ -95,10 +100,6 @@ def _save(folder: Path, design: Design, outcome: Outcome, table: Table) -> Path:
     for bed in (*table.get("bed", []), table.get("patient", {})):
         if "file" in bed and design.path:  # it is saved in another folder
             bed["file"] = str(design.path.parent.absolute() / os.path.expandvars(bed["file"]))
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise BadInput(f"--out {folder}: {error.strerror}. Name a folder that can be written.") from error
     content = reading.dumps(table, f"a campaign's failure, shrunk. It fails: {_kind(outcome.broken[0])}")
     outputs.write(path, "--out", filter(None, [design.path]), reading.TOML_STARTS, content)
     return path

@@ -40,7 +40,7 @@ class Design:
         swept, values = _parse(sweep) if sweep else (None, (None,))
         if swept and not base and not swept.startswith(("settings.", "patient.")):
             raise BadInput(f"--sweep {sweep}: random runs differ in their steps and faults. Name a scenario.")
-        design = cls(settings, base and base.table, base and base.path, swept, values)
+        design = cls(settings, base.table if base else None, base.path if base else None, swept, values)
         for value in values:
             design.scenario(design.table(0, value)).plan.open()  # refuse a bad one now
         return design

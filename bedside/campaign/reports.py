@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from bedside.campaign.conduct import Campaign, Outcome
+from bedside.campaign.conduct import Campaign
+from bedside.campaign.journal import Outcome
 from bedside.evaluation.report import Report, Row, Table
 from bedside.pages import html
 from bus.conditions import EC13_LIMIT_S

@@ -16,7 +16,9 @@ def shrink(table: Table, fails: Callable[[Table], bool]) -> Table:
 
 def _simpler(table: Table) -> Iterator[Table]:
     """Each differs by one simplification, the largest first."""
-    lists = [key for key in ("fault", "step", "expect", "forbid", "caption", "bed") if key in table]
+    lists: list[str] = [
+        key for key in ("fault", "step", "expect", "forbid", "caption", "bed") if key in table
+    ]
     for key in lists:
         for number in range(len(table[key])):
             rest = [entry for n, entry in enumerate(table[key]) if n != number]

@@ -37,6 +37,8 @@ for command in (
     scenarios.export,
     processes.service,
     processes.dashboard,
+    processes.tap,
+    processes.keys,
 ):
     app.command()(command)
 app.command("list")(scenarios.list_)

@@ -1,12 +1,12 @@
 """`bedside ec13`: the test suite and its reports."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from bedside.cli import options as o
-from bus.errors import BadInput
 
 _PHASES, _LIVE_PHASES = 20, 5
 
@@ -33,25 +33,20 @@ def ec13(
         list[str] | None,
         typer.Option(metavar="ROW", help="Just this row, such as standstill or pacer-pulses. Repeatable."),
     ] = None,
-    json: Annotated[
-        Path | None, typer.Option("--json", metavar="OUT.json", help="Write every trial.")
-    ] = None,
-    junit: Annotated[Path | None, typer.Option(metavar="OUT.xml", help="Write JUnit XML.")] = None,
-    html: Annotated[
-        Path | None, typer.Option(metavar="OUT.html", help="Write a report with each test drawn.")
-    ] = None,
+    json: o.Json = None,
+    junit: o.Junit = None,
+    html: o.Html = None,
     assignments: o.Set = None,
     settings: o.SettingsFile = None,
 ) -> None:
     """Put the monitor through tests modelled on ANSI/AAMI EC13. Needs no data."""
-    from bedside import console, outputs
+    from bedside import outputs
     from bedside.ec13 import figures, reports, suite, table
     from bedside.ec13.cases import Bench
     from bedside.evaluation.report import JSON_STARTS
     from bedside.pages.html import HTML_STARTS
     from bedside.pages.junit import JUNIT_STARTS
     from bedside.settings import load
-    from bus.errors import CannotStart
 
     def to_html(done: suite.Suite) -> bytes:
         from bedside.ec13 import page  # matplotlib is slow to load
@@ -61,27 +56,12 @@ def ec13(
     loaded, rows = load(settings, assignments or ()), table.chosen(only or ())
     bench = Bench(phases or (_LIVE_PHASES if live else _PHASES), figures.folder(data))
     inputs = [*([settings] if settings else []), *(bench.figures.glob("aami*") if bench.figures else [])]
-    wanted = [
-        (path, option, starts, make)
-        for path, option, starts, make in (
-            (json, "--json", JSON_STARTS, reports.to_json),
-            (junit, "--junit", JUNIT_STARTS, reports.to_junit),
-            (html, "--html", HTML_STARTS, to_html),
-        )
-        if path
-    ]
-    for path, option, starts, _ in wanted:  # before the long work, not after it
-        outputs.check(path, option, inputs, starts)
-    if len({path.resolve() for path, *_ in wanted}) < len(wanted):
-        raise BadInput("two of --json, --junit and --html name the same file. Give each its own.")
-
-    try:
-        done = suite.run(rows, bench, loaded, live=live)
-    except CannotStart as error:
-        console.warn(str(error))
-        raise typer.Exit(1) from None
+    wanted = [(json, "--json", JSON_STARTS), (junit, "--junit", JUNIT_STARTS), (html, "--html", HTML_STARTS)]
+    outputs.check_all(wanted, inputs)  # before the long work, not after it
+    done = suite.run(rows, bench, loaded, live=live)
     reports.for_terminal(done).print()
-    for path, option, starts, make in wanted:
-        outputs.write(path, option, inputs, starts, make(done))
+    outputs.write_all(
+        wanted, [partial(make, done) for make in (reports.to_json, reports.to_junit, to_html)], inputs
+    )
     if not done.passed:
         raise typer.Exit(1)

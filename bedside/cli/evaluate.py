@@ -24,13 +24,6 @@ Paths = Annotated[
         show_default=False,
     ),
 ]
-Json = Annotated[
-    Path | None, typer.Option("--json", metavar="OUT.json", help="Also write the tables as JSON.")
-]
-Jobs = Annotated[
-    int | None,
-    typer.Option(metavar="N", callback=o.within(1, 256), help="Processes to use. Left out, one a core."),
-]
 
 
 @app.command()
@@ -49,8 +42,9 @@ def qrs(
     ] = None,
     assignments: o.Set = None,
     settings: o.SettingsFile = None,
-    jobs: Jobs = None,
-    json: Json = None,
+    jobs: o.Jobs = None,
+    scheduler: o.Scheduler = None,
+    json: o.Json = None,
 ) -> None:
     """Beats found, record by record. In the data folder it scores mitdb."""
     from bedside.evaluation.qrs import evaluate
@@ -62,6 +56,7 @@ def qrs(
         settings,
         assignments,
         json,
+        scheduler,
     )
 
 
@@ -76,7 +71,7 @@ def steps(
     live: Annotated[bool, typer.Option("--live", help="Through real processes, in real time.")] = False,
     assignments: o.Set = None,
     settings: o.SettingsFile = None,
-    json: Json = None,
+    json: o.Json = None,
 ) -> None:
     """Time to alarm for a step from 80 bpm to standstill, to 40 and to 120. Needs no data."""
     from bedside.evaluation.steps import evaluate
@@ -99,15 +94,22 @@ def noise(
     ] = None,
     assignments: o.Set = None,
     settings: o.SettingsFile = None,
-    jobs: Jobs = None,
-    json: Json = None,
+    jobs: o.Jobs = None,
+    scheduler: o.Scheduler = None,
+    json: o.Json = None,
 ) -> None:
     """HAT, WAT, HWAT and WHAT against the level of noise, as in the R-peak paper. Needs no data."""
     from bedside.evaluation.noise import evaluate
 
     if plot and json and plot.resolve() == json.resolve():
         raise BadInput("--plot and --json name the same file. Give each its own.")
-    run(lambda s: evaluate([data] if data else [], s, jobs=jobs, plot=plot), settings, assignments, json)
+    run(
+        lambda s: evaluate([data] if data else [], s, jobs=jobs, plot=plot),
+        settings,
+        assignments,
+        json,
+        scheduler,
+    )
 
 
 def _add(name: str, about: str) -> None:
@@ -115,11 +117,12 @@ def _add(name: str, about: str) -> None:
         paths: Paths = None,
         assignments: o.Set = None,
         settings: o.SettingsFile = None,
-        jobs: Jobs = None,
-        json: Json = None,
+        jobs: o.Jobs = None,
+        scheduler: o.Scheduler = None,
+        json: o.Json = None,
     ) -> None:
         evaluate = importlib.import_module(f"bedside.evaluation.{name.replace('-', '_')}").evaluate
-        run(lambda s: evaluate(paths or [], s, jobs=jobs), settings, assignments, json)
+        run(lambda s: evaluate(paths or [], s, jobs=jobs), settings, assignments, json, scheduler)
 
     app.command(name, help=about)(command)
 
@@ -130,6 +133,10 @@ _add("vfib", "Fibrillation caught within 10 s, and false time. In the data folde
 _add("afib", "Atrial fibrillation, by duration. In the data folder it scores mitdb.")
 _add("vitals", "Heart, pulse and breathing rates against the patient's own monitor, in bidmc.")
 _add("challenge", "True and false ICU alarms, by the rules of the 2015 PhysioNet Challenge.")
+_add("pacer", "Pacemaker failures on simulated patients, and silence on the real recordings.")
+_add("pwave", "Hidden P waves: on simulation, and the paper's tables on qtdb and mitdb.")
+_add("apnea", "Apnea in each 30 s of a night. In the data folder it scores apnea.")
+_add("bci", "The BCI, leaving one recording out. In the data folder it scores motor-imagery.")
 _add("false-alarms", "Alarms an hour that the reference labels do not bear out. In the data folder, mitdb.")
 
 
@@ -138,15 +145,17 @@ def run(
     settings: Path | None,
     assignments: list[str] | None,
     json: Path | None,
+    scheduler: str | None = None,
 ) -> None:
-    from bedside import outputs
+    from bedside import outputs, pool
     from bedside.evaluation.report import JSON_STARTS
     from bedside.settings import load
 
     loaded = load(settings, assignments or ())
     if json:
         outputs.check(json, "--json", [], JSON_STARTS)  # before the long work, not after it
-    report = evaluate(loaded)
+    with pool.on(scheduler):
+        report = evaluate(loaded)
     report.print()
     if json:
         outputs.write(json, "--json", [], JSON_STARTS, report.to_json())

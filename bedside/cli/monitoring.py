@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from bedside.plan import Plan
     from bedside.scenario.model import Scenario
     from bedside.watching import Mode
+    from bus.settings import Settings
 
 
 def demo(
@@ -87,6 +88,7 @@ def make_plan(
     assignments: list[str] | None,
     files: list[Path] | None = None,
     signals: list[str] | None = None,
+    base: "Settings | None" = None,
     **rest: Any,
 ) -> "Plan":
     from bedside.plan import Plan
@@ -94,7 +96,7 @@ def make_plan(
     from simulator import tape
 
     # A recorded run brings its settings, so that it gives the same alarms again.
-    base = next((tape.recorded_run(file).settings for file in files or () if tape.is_tape(file)), None)
+    base = next((tape.recorded_run(file).settings for file in files or () if tape.is_tape(file)), base)
     chosen = load(settings, assignments or (), base)
     return Plan(files=tuple(map(str, files or ())), signals=tuple(signals or ()), settings=chosen, **rest)
 

@@ -85,3 +85,7 @@ Jobs = Annotated[
     int | None,
     typer.Option(metavar="N", callback=within(1, 256), help="Processes to use. Left out, one a core."),
 ]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="A Dask scheduler to do the work, in place of local processes."),
+]

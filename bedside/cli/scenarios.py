@@ -81,16 +81,17 @@ def campaign(
         typer.Option(metavar="N", callback=o.within(0, 1000), help="Also play this many live, and compare."),
     ] = 0,
     out: Annotated[
-        Path, typer.Option(metavar="FOLDER", help="Where to write failures, each shrunk to a small scenario.")
+        Path, typer.Option(metavar="FOLDER", help="For shrunk failures, and for progress until the end.")
     ] = Path("failures"),
     jobs: o.Jobs = None,
+    scheduler: o.Scheduler = None,
     json: o.Json = None,
     html: o.Html = None,
     assignments: o.Set = None,
     settings: o.SettingsFile = None,
 ) -> None:
     """Play many seeded scenarios, check that no fault leaves a patient unwatched, and time the alarms."""
-    from bedside import outputs
+    from bedside import outputs, pool
     from bedside.campaign import conduct, reports
     from bedside.campaign.design import Design
     from bedside.evaluation.report import JSON_STARTS
@@ -104,7 +105,8 @@ def campaign(
     inputs = [path for path in (base and base.path, settings) if path]
     wanted = [(json, "--json", JSON_STARTS), (html, "--html", HTML_STARTS)]
     outputs.check_all(wanted, inputs)
-    done = conduct.conduct(design, range(seed, seed + runs), out, jobs=jobs, live_sample=live_sample)
+    with pool.on(scheduler):
+        done = conduct.conduct(design, range(seed, seed + runs), out, jobs=jobs, live_sample=live_sample)
     report = reports.report(done)
     report.print()
     outputs.write_all(wanted, (report.to_json, lambda: reports.to_html(done)), inputs)

@@ -10,7 +10,10 @@ from bedside.cli import bci
 from bedside.cli import options as o
 from bus.errors import BadInput
 
-app = typer.Typer(help="Rebuild a shipped model from a seed. Needs the `train` extra.", no_args_is_help=True)
+app = typer.Typer(
+    help="Rebuild a shipped model from a seed, which needs the `train` extra; or make a BCI decoder.",
+    no_args_is_help=True,
+)
 
 Data = Annotated[
     Path | None,

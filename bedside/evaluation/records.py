@@ -1,22 +1,17 @@
 """Finding labelled records, running the monitor over each, and doing so on every core."""
 
-import multiprocessing
 import os
-import signal
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import TypeVar
 
-from bedside import console, monitor, registry
+from bedside import monitor, pool, registry
 from bedside.plan import Plan
 from bus.errors import BadInput
 from bus.messages import Message
 from bus.settings import Settings
 from simulator.readers import recording_paths
 
-Item = TypeVar("Item")
-Result = TypeVar("Result")
+each = pool.each
 
 
 def folders(given: Sequence[Path], databases: Sequence[str]) -> list[Path]:
@@ -28,7 +23,7 @@ def folders(given: Sequence[Path], databases: Sequence[str]) -> list[Path]:
             )
         given = [Path(data)]
     found = []
-    for path in given:
+    for path in map(Path.absolute, given):  # a Dask worker starts in a folder of its own
         found += [path / name for name in databases if (path / name).is_dir()] or [path]
     return found
 
@@ -55,24 +50,3 @@ def monitored(
     plan = Plan(files=(str(record),), settings=settings)
     playbacks = plan.open()
     return monitor.messages(plan.run(playbacks), playbacks, services=services)
-
-
-def each(what: str, work: Callable[[Item], Result], items: Sequence[Item], jobs: int | None) -> list[Result]:
-    """`work` on every item, in order, behind a progress bar."""
-    jobs = min(jobs or os.cpu_count() or 1, len(items))
-    pool = None
-    if jobs > 1:
-        context = multiprocessing.get_context("spawn")
-        pool = ProcessPoolExecutor(
-            jobs, context, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)
-        )
-    results = []
-    try:
-        with console.progress(what, len(items)) as done:
-            for result in pool.map(work, items) if pool else map(work, items):
-                results.append(result)
-                done(len(results))
-    finally:
-        if pool:
-            pool.shutdown(cancel_futures=True)
-    return results

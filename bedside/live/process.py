@@ -1,12 +1,18 @@
 """What each process of a live run does. Each imports only what it needs, so that a restart is quick."""
 
+import dataclasses
+import os
+import shlex
 import sys
-from collections.abc import Sequence
 from contextlib import closing
+from pathlib import Path
 from typing import TYPE_CHECKING
+
+import msgspec
 
 from bedside import registry
 from bedside.live import stopping
+from bus import shares
 from bus.address import Address
 from bus.broker import Broker
 from bus.errors import BadInput
@@ -16,7 +22,6 @@ from bus.transport import Zmq
 
 if TYPE_CHECKING:
     from bedside.plan import Plan
-    from simulator.playback import Playback
 
 
 def broker(address: Address) -> None:
@@ -25,14 +30,41 @@ def broker(address: Address) -> None:
             proxy.poll(0.1)
 
 
-def replayer(address: Address, plan: "Plan", playbacks: list["Playback"], peers: Sequence[str]) -> None:
+def replayer(address: Address, given: "Plan | Path", wait_for: str) -> None:
+    """The supervisor gives a file, and has told the user all about the plan in it."""
+    from bedside.plan import Plan
     from simulator.replayer import runner
 
+    peers = [peer for peer in wait_for.split(",") if peer]
+    if isinstance(given, Path):
+        plan = msgspec.json.decode(given.read_bytes(), type=Plan)
+        playbacks = plan.open()
+    else:
+        from bedside import console, watching
+
+        plan, playbacks = given, watching.open_with_notes(given)
+        console.warn(f"the run starts once these have joined: {', '.join(['broker', *peers])}")
     _serve(runner(Zmq(address), plan.run(playbacks), playbacks, peers))
 
 
-def service(address: Address, name: str) -> None:
-    _serve(Runner.of(registry.load(name), Zmq(address)))
+def service(address: Address, name: str, instead: str) -> None:
+    """`name` may be that of a share."""
+    if instead.startswith(registry.PROGRAM):
+        _become(instead.removeprefix(registry.PROGRAM), address)
+    spec = registry.load(shares.split(name)[0], instead)
+    _serve(Runner.of(dataclasses.replace(spec, name=name), Zmq(address)))
+
+
+def _become(command: str, address: Address) -> None:
+    """The user's program takes this process over, so that the supervisor's signals reach it."""
+    stopping.die_with_parent()
+    try:
+        words = shlex.split(command)
+        os.execvpe(
+            words[0], words, {**os.environ, "BEDSIDE_INLET": address.inlet, "BEDSIDE_OUTLET": address.outlet}
+        )
+    except (OSError, ValueError, IndexError) as error:
+        raise BadInput(f"{registry.PROGRAM}{command}: {error}. Give a command that can be run.") from error
 
 
 def _serve(runner: Runner) -> None:

@@ -46,6 +46,9 @@ def play(
 
         peers = [*registry.SERVICES, *(["dashboard"] if screen else [])]
         arguments = {"replayer": ["--plan", str(plan_file), "--wait-for", ",".join([*peers, observer.NAME])]}
+        for name in registry.DETECTORS:
+            if instead := registry.stand_in(name, plan.settings):
+                arguments[name] = [f"--use={instead}"]
         output = stack.enter_context(_terminal_lent()) if screen else None
         launcher = stack.enter_context(closing(Launcher(address, arguments, output)))
         supervisor = Supervisor(["broker", "replayer", *peers], launcher.launch)

@@ -1,12 +1,15 @@
 """The ways in which a process is told to end."""
 
+import ctypes
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+_PR_SET_PDEATHSIG = 1
 _GRACE_S = 2.0  # for an orphan to tidy up
 
 
@@ -38,3 +41,9 @@ def follow(lifeline: int) -> threading.Event:
 
     threading.Thread(target=watch, daemon=True).start()
     return orphaned
+
+
+def die_with_parent() -> None:
+    """For a program that cannot watch the lifeline. Only Linux offers it, and it outlives `exec`."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)

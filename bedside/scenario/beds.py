@@ -70,7 +70,9 @@ def with_steps(script: Script, steps: Sequence[tuple[str, Table]], repeat_s: flo
 
 def changed(state: Table, step: Table) -> Table:
     """What a step leaves out stays as it was, except that a new rhythm has its own rate."""
-    new = {**state, "rate": None} if step.get("rhythm", state["rhythm"]) != state["rhythm"] else dict(state)
+    new: Table = (
+        {**state, "rate": None} if step.get("rhythm", state["rhythm"]) != state["rhythm"] else dict(state)
+    )
     for key, value in step.items():
         if key in _STATE:
             new[key] = {**new[key], **value} if isinstance(value, dict) else value

@@ -12,7 +12,7 @@ from bus.truth import Truth
 Span = tuple[float, float]
 
 TECHNICAL = tuple(name for name, row in CONDITIONS.items() if row.kind is Kind.TECHNICAL)
-_KEPT = (*LOGGED, Rhythm, Claim)
+_KEPT: tuple[type[Message], ...] = (*LOGGED, Rhythm, Claim)
 
 
 class History:

@@ -63,8 +63,9 @@ class Result:
         played = rules.Played(scenario.plan, self.history, self.twin)
         applied = {**rules.ALWAYS, **(rules.STRICT if scenario.strict else {})}
         broken = {name: "; ".join(rule(played)) for name, rule in applied.items()}
+        expected: list[Expect | Forbid] = [*scenario.expects, *scenario.forbids]
         return [
-            *(check for rule in (*scenario.expects, *scenario.forbids) for check in self._expected(rule)),
+            *(check for rule in expected for check in self._expected(rule)),
             *map(self._in_time, self.history.timings()),
             *(Check("rule", name, not how, how) for name, how in broken.items()),
         ]

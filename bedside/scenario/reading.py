@@ -17,6 +17,7 @@ from bedside.scenario.model import VERSION, Caption, Expect, Forbid, Length, Sce
 from bus import faults
 from bus.conditions import CONDITIONS
 from bus.errors import BadInput, unknown
+from bus.settings import StandIns
 from bus.text import printable
 from simulator.faults import kinds as signal_faults
 from simulator.faults.source import SignalFault
@@ -47,11 +48,16 @@ def load(given: str | Path) -> Scenario:
         if path.name not in SHIPPED:
             raise BadInput(f"{given}: no such file, and an {unknown('scenario', path.name, SHIPPED)}")
         path = SHIPPED[path.name]
-    return build(checking.read_toml(path, "scenario", _EXAMPLE), str(given), path)
+    scenario = build(checking.read_toml(path, "scenario", _EXAMPLE), str(given), path)
+    if scenario.plan.settings.services != StandIns():  # so that a scenario from a stranger is safe to play
+        raise BadInput(f"{given}, settings: a scenario cannot name code to run. Give `services` with --set.")
+    return scenario
 
 
 def dumps(table: Table, comment: str) -> bytes:
     """Each entry under a `[[header]]` of its own, as people write them."""
+    table = {**table, "settings": {k: v for k, v in table.get("settings", {}).items() if k != "services"}}
+    table = {key: value for key, value in table.items() if value != {}}
     lists = {key: value for key, value in table.items() if isinstance(value, list)}
     text = tomli_w.dumps({"version": VERSION, **{key: table[key] for key in table if key not in lists}})
     for key, entries in lists.items():

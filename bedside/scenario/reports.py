@@ -16,10 +16,10 @@ def report(result: Result) -> Report:
             "alarm": timing.condition,
             "onset": timing.onset,
             "time to alarm": timing.elapsed_s,
-            "signal needed": parts and parts.signal_s,
-            "detector": parts and parts.detector_s,
-            "bus": parts and parts.bus_s,
-            "alarm rule": parts and parts.rule_s,
+            "signal needed": parts.signal_s if parts else None,
+            "detector": parts.detector_s if parts else None,
+            "bus": parts.bus_s if parts else None,
+            "alarm rule": parts.rule_s if parts else None,
         }
         for timing, parts in result.timings
     ]

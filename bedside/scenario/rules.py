@@ -99,7 +99,7 @@ def _invented(played: Played) -> Iterator[str]:
 
 
 def _out_of_turn(played: Played) -> Iterator[str]:
-    active = set()
+    active: set[tuple[str | None, str]] = set()
     for at, alarm in played.history.entries:
         if isinstance(alarm, Alarm) and alarm.state in ("raised", "cleared"):
             key = (alarm.bed, alarm.condition)

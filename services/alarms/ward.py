@@ -46,6 +46,8 @@ class Ward:
             late = (self.name,)  # it is this process that has yet to catch up
         elif "replayer" in late:
             late = ("replayer",)  # whatever comes after it stops too, through no fault of its own
+        elif any(name.startswith("rpeak") for name in late):
+            late = tuple(name for name in late if not name.startswith(("pacer", "pwave")))  # the same
         if down := {**dict.fromkeys(late), **self._dead}:
             self._cause = Cause(self._cause.onset if self._cause else now, ", ".join(down))
             self._down_at = now

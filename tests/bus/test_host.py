@@ -22,7 +22,7 @@ class Recorder:
         return []
 
 
-def hosted(duration_s=None, outlasts=False):
+def hosted(duration_s=None, outlasts=True):
     core = Recorder()
     service = Service("under test", (Ecg, Beat), ("replayer", "rpeak"), lambda _: core, outlasts=outlasts)
     return Host(service, Run(beds=(Bed("a", (ECG,), duration_s),))), core
@@ -86,6 +86,23 @@ def test_only_a_service_that_outlasts_goes_on_with_nothing_before_it():
         host, core = hosted(outlasts=outlasts)
         feed(host, 10.0)
         assert core.steps == expected
+
+
+def test_a_service_that_does_not_outlast_waits_and_is_never_given_a_finding_late():
+    host, core = hosted(outlasts=False)
+    feed(host, 1.0, replayer=(0, 1), rpeak=(0, 1))
+    feed(host, 9.0, Status(service="rpeak", pid=1, state="down"), replayer=(1, 9))
+    feed(host, 9.0, Beat(bed="a", t_emit=0.5), due := Beat(bed="a", t_emit=2), rpeak=(1, 9))
+    assert (core.steps, core.inputs) == ([1, 9], [due])
+
+
+def test_it_starts_again_past_a_span_whose_findings_are_lost():
+    setups = []
+    service = Service("under test", (Ecg,), ("replayer", "rpeak"), lambda setup: setups.append(setup) or core)
+    core = Recorder()
+    host = Host(service, Run(beds=(Bed("a", (ECG,)),)))
+    feed(host, 1.0, block(0, 5), block(5, 10), replayer=(0, 1), rpeak=(0.45, 1))
+    assert ([setup.start_s for setup in setups], [m.index for m in core.inputs]) == ([0, 0.45], [5])
 
 
 def test_a_bed_is_flushed_once_at_its_end():

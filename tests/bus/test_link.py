@@ -1,9 +1,4 @@
-"""Real sockets, with the broker and its peers polled in turn by the test."""
-
-import shutil
-import socket
 import stat
-import time
 
 import pytest
 import zmq
@@ -12,37 +7,10 @@ from bus import wire
 from bus.address import Address
 from bus.broker import Broker
 from bus.errors import BadInput
-from bus.link import Link
 from bus.messages import Beat, Board, Heartbeat, Run
 from bus.settings import AlarmSettings
-from bus.transport import Zmq
-
-
-class Bench:
-    def __init__(self, address):
-        self.address = address
-        self.broker = Broker(address)
-        self.heard = {}
-
-    def join(self, *reads):
-        link = Link(Zmq(self.address), "peer", reads)
-        self.heard[link] = []
-        self.until(lambda: link.ready)
-        return link
-
-    def until(self, done):
-        deadline = time.monotonic() + 20
-        while not done():
-            assert time.monotonic() < deadline, "it never happened"
-            self.broker.poll(0.002)
-            for link, heard in self.heard.items():
-                heard += link.poll(0)
-
-    def close(self):
-        for part in (self.broker, *self.heard):
-            part.close()
-        if self.address.folder:
-            shutil.rmtree(self.address.folder)
+from tests.bus.bench import Bench
+from tests.running import free_port_pair
 
 
 @pytest.fixture
@@ -113,17 +81,6 @@ def test_a_private_bus_is_closed_to_other_users_and_to_a_second_broker(bench):
         Broker(bench.address)
 
 
-def free_port_pair():
-    while True:
-        with socket.socket() as first, socket.socket() as second:
-            first.bind(("127.0.0.1", 0))
-            try:
-                second.bind(("127.0.0.1", first.getsockname()[1] + 1))
-            except (OSError, OverflowError):
-                continue
-            return first.getsockname()[1]
-
-
 def test_it_works_over_loopback_tcp():
     bench = Bench(Address.parse(f"tcp://127.0.0.1:{free_port_pair()}"))
     try:
@@ -136,9 +93,7 @@ def test_it_works_over_loopback_tcp():
         bench.close()
 
 
-@pytest.mark.parametrize(
-    "text", ["tcp://*:5555", "tcp://0.0.0.0:5555", "tcp://127.0.0.1:0", "udp://x", "/" + "x" * 99]
-)
-def test_an_address_that_is_not_local_or_not_usable_is_refused(text):
+@pytest.mark.parametrize("text", ["tcp://127.0.0.1", "tcp://127.0.0.1:0", "udp://x", "/" + "x" * 99])
+def test_an_address_that_is_not_usable_is_refused(text):
     with pytest.raises(BadInput, match="--bus"):
         Address.parse(text)

@@ -55,7 +55,7 @@ def spoil_the_detector(monkeypatch, spoil):
 
     load, real = registry.load, registry.load("rpeak")
     spoilt = replace(real, make_core=lambda setup: Spoilt(real.make_core(setup)))
-    monkeypatch.setattr(registry, "load", lambda name: spoilt if name == "rpeak" else load(name))
+    monkeypatch.setattr(registry, "load", lambda name, _: spoilt if name == "rpeak" else load(name))
 
 
 def test_it_fails_a_monitor_that_is_too_slow(ec13, monkeypatch, tmp_path):

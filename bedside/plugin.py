@@ -1,0 +1,43 @@
+"""What a class of yours needs to stand in for a service. This module is public: see docs/extending.md."""
+
+from bus.messages import (
+    Abp,
+    Annotation,
+    Apnea,
+    BciDecision,
+    Beat,
+    Breathing,
+    Claim,
+    Ecg,
+    EcgStatus,
+    Eeg,
+    Pace,
+    PacerFinding,
+    Pleth,
+    Pulse,
+    PWave,
+    Resp,
+    Rhythm,
+    Spo2,
+)
+
+__all__ = [
+    "Abp",
+    "Annotation",
+    "Apnea",
+    "BciDecision",
+    "Beat",
+    "Breathing",
+    "Claim",
+    "Ecg",
+    "EcgStatus",
+    "Eeg",
+    "PWave",
+    "Pace",
+    "PacerFinding",
+    "Pleth",
+    "Pulse",
+    "Resp",
+    "Rhythm",
+    "Spo2",
+]

@@ -1,0 +1,85 @@
+"""A user's own detector in place of ours."""
+
+import os
+import signal
+import sys
+from importlib.metadata import EntryPoint, EntryPoints
+from pathlib import Path
+
+import pytest
+
+from bedside import standin
+from bus.messages import Beat
+from simulator.patient.script import State
+from tests.cases import play, script
+from tests.running import LiveRun, is_alive, wait_until
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+CLASS = f"services.rpeak={EXAMPLES}/threshold.py:Threshold"
+PROGRAM = f"services.rpeak=exec:{sys.executable} {EXAMPLES}/over_the_bus.py"
+ARREST = script(State(), (8, State(rhythm="asystole")), fs=250)
+
+
+def test_its_beats_raise_the_alarms_and_are_dated_truly_whatever_the_block_size():
+    log = play(ARREST, 14, CLASS)
+    assert (log.vitals_at(7).hr, log.timing("asystole").verdict) == (80, "pass")
+    assert {beat.label for beat in log.of(Beat)} == {"Q"}
+    assert all(0 <= beat.t_emit - beat.t <= 0.04 for beat in log.of(Beat))
+    assert play(ARREST, 14, CLASS, block_s=0.37).of(Beat) == log.of(Beat)
+
+
+def test_it_gets_its_own_ec13_report_and_its_behaviour_under_faults(bedside):
+    assert bedside("ec13", "--only", "standstill", "--phases", 1, "--set", CLASS)[0] == 0
+    assert bedside("ec13", "--only", "pacer-pulses", "--phases", 1, "--set", CLASS)[0] == 1
+    assert bedside("run", "kill-detector", "--set", CLASS)[0] == 0
+
+
+def test_it_can_be_an_entry_point(monkeypatch):
+    monkeypatch.syspath_prepend(EXAMPLES)
+    points = EntryPoints([EntryPoint("mine", "threshold:Threshold", standin.GROUP)])
+    monkeypatch.setattr(standin, "entry_points", points.select)
+    assert play(ARREST, 8, "services.rpeak=mine").vitals_at(7).hr == 80
+
+
+@pytest.mark.parametrize(
+    ("body", "words"),
+    [
+        ("1 / 0", "ZeroDivisionError.*line 5"),
+        ("return [3]", "must give findings"),
+        ("return [Beat(t=99)]", "a finding at 99 s"),
+        ("return [Beat(t=float('nan'))]", "Malformed"),
+    ],
+)
+def test_its_mistakes_are_named(bedside, tmp_path, body, words):
+    path = tmp_path / "mine.py"
+    path.write_text(
+        f"from bedside.plugin import Beat\nclass Mine:\n"
+        f" def __init__(self, *_): pass\n def step(self, _):\n  {body}"
+    )
+    with pytest.raises(standin.BadInput, match=words):
+        play(ARREST, 2, f"services.rpeak={path}:Mine")
+
+
+@pytest.mark.parametrize("given", ["nobody", "absent.py:A", "absent:A", "os:getcwd", "exec:true"])
+def test_one_that_cannot_be_used_is_refused(bedside, given):
+    status, _, error = bedside("run", "arrest", "--set", f"services.rpeak={given}")
+    assert (status, error.startswith("bedside: ")) == (2, True)
+
+
+def test_a_scenario_file_cannot_name_code_to_run(bedside, tmp_path):
+    (tmp_path / "s.toml").write_text('duration = 5\nsettings.services.rpeak = "exec:touch ran"')
+    status, _, error = bedside("run", "s.toml", "--live")
+    assert (status, "cannot name code" in error, (tmp_path / "ran").exists()) == (2, True, False)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("setting", [CLASS, PROGRAM], ids=["class", "program"])
+def test_live_it_is_supervised_like_our_own(tmp_path, setting):
+    (tmp_path / "s.toml").write_text('duration = 60\n[[step]]\nat = 6\nrhythm = "asystole"')
+    with LiveRun(tmp_path, "run", "s.toml", "--live", "--set", setting) as run:
+        assert run.wait_for("vitals", t=4)["hr"] == 80
+        os.kill(run.pid("rpeak"), signal.SIGKILL)
+        assert run.wait_for("timing", condition="asystole")["verdict"] == "pass"
+        os.kill(run.process.pid, signal.SIGKILL)
+        wait_until(lambda: not any(map(is_alive, run.pids())))
+    assert {beat["label"] for beat in run.events("beat")} == {"Q"}
