@@ -1,6 +1,7 @@
 """ICU alarms of the 2015 PhysioNet/CinC Challenge: are the true kept, and the false dropped?"""
 
 import csv
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -31,6 +32,11 @@ class Case:
     record: Path
     kind: str
     true: bool
+
+    @property
+    def is_odd(self) -> bool:
+        """The alarm rules and the beat labeller were tuned on the records with an odd number."""
+        return re.search(r"[13579]\D*$", self.record.name) is not None
 
 
 def cases(folder: Path) -> list[Case]:
@@ -85,4 +91,8 @@ def evaluate(paths: Sequence[Path], settings: Settings, *, jobs: int | None = No
     ]
     kinds = [row(kind, [result for result in results if result[0].kind == kind]) for kind in KEPT_BY]
     tables = [Table("Judged wrongly", wrong)] if wrong else []
-    return Report([*tables, Table("Challenge 2015", kinds, row("all", results))])
+    halves = [
+        row(name, [result for result in results if result[0].is_odd == odd])
+        for name, odd in (("odd-numbered: tuned on", True), ("even-numbered: held out", False))
+    ]
+    return Report([*tables, Table("By half", halves), Table("Challenge 2015", kinds, row("all", results))])

@@ -10,6 +10,7 @@ DOUBT_S = 8.0  # from the onset. Then the alarm or a technical one sounds, withi
 SLOWER = 0.8  # a steady pulse under this share of the ECG's rate shows that the ECG is counting noise
 LEAD_IN_S = 2.0  # of steady pulse before the onset, to show that nothing changed at it
 LOOK_BACK_S = 6.0  # a long-held alarm is judged on the latest pulses
+AGREE, AGREE_S = 0.1, 4.0  # a steady pulse this near the ECG's rate, for this long, vouches for a noisy ECG
 
 NO_BEATS = ("asystole", "pause")
 TOO_SLOW = ("extreme_brady", "hr_low")
@@ -53,12 +54,16 @@ class Doubt:
                     kept.setdefault(technical, Cause(cause.onset, "the pulse disagrees with the ECG"))
             elif name in active:
                 kept[name] = cause
-            elif noisy and name not in ("asystole", "vfib"):
+            elif noisy and name not in ("asystole", "vfib") and not self._pulse_agrees(now, ecg_rate):
                 if overdue:
                     kept.setdefault("ecg_noisy", Cause(cause.onset))
             elif overdue or not maybe_vfib or name in ("vtach", "vfib"):
                 kept[name] = cause
         return kept
+
+    def _pulse_agrees(self, now: float, ecg_rate: float) -> bool:
+        rates = (train.steady_rate(now - AGREE_S, now) for train in self._trains)
+        return any(rate and abs(rate - ecg_rate) < AGREE * rate for rate in rates)
 
     def _pulse_denies(self, name: str, onset: float, now: float, ecg_rate: float) -> bool:
         for train in self._trains:

@@ -28,6 +28,7 @@ class Heart:
         self._read_at = start_s
         self._well_until = 0.0  # with no news, nothing can hold before this
         self._noisy = False
+        self._distrust: tuple[float, Cause] | None = None  # the last `ecg_noisy` that noise did not raise
         self._noise_from = self._noise_until = -CALM_S
 
     def set_limits(self, limits: AlarmSettings) -> None:
@@ -92,8 +93,12 @@ class Heart:
                 noisy=noisy,
                 maybe_vfib=self._rhythms.suspects_vfib(now),
             )
-        elif not (noisy or self._rates.slowing or self._strangers.about):
+        elif not (noisy or self._rates.slowing or self._strangers.about or "ecg_noisy" in active):
             self._well_until = standstill.well_until(now)
         if EXPLAINS_STRANGERS.isdisjoint(holding) and (cause := self._strangers.cause(now)):
             holding["ecg_noisy"] = cause
+        if "ecg_noisy" in holding and not noisy:
+            self._distrust = now, holding["ecg_noisy"]
+        elif self._distrust and now - self._distrust[0] < CALM_S:  # doubt comes and goes with each beat
+            holding.setdefault("ecg_noisy", self._distrust[1])
         return holding

@@ -51,10 +51,17 @@ class RateMeter:
         full = len(window) == MAX_INTERVALS or 4 <= len(window) < len(self._intervals)
         return full and bpm(window) > limit and bpm([sorted(window)[max(len(window) // 3, 2)]]) > limit
 
-    def is_extremely_slow(self, limit: float) -> bool:
-        """Over the last few intervals, in the mean and in the median, which a missed beat does not move."""
+    def is_extremely_slow(self, limit: float, low: float, quiet_s: float = 0.0) -> bool:
+        """In the mean of the last few intervals, of which `quiet_s`, if given, is the unfinished last.
+
+        One long interval is not enough: the rest must be under `low`, and it must not look like a missed beat.
+        """
         window = list(islice(self._intervals, BRADY_INTERVALS))
-        return len(window) == BRADY_INTERVALS and bpm(window) < limit and bpm([median(window)]) < limit
+        window = sorted([quiet_s, *window[: BRADY_INTERVALS - 1]] if quiet_s else window)
+        if len(window) < BRADY_INTERVALS or round(60 * BRADY_INTERVALS / sum(window), 1) >= limit:
+            return False
+        missed = 2 / LIKE < window[-1] / window[1] < 2 * LIKE and window[2] < LIKE * window[1]
+        return bpm([median(window)]) < (limit if missed else low)
 
     def _latest(self, most: int) -> list[float]:
         window: list[float] = []

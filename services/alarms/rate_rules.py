@@ -45,7 +45,7 @@ class RateRules:
         window = self._meter.window()
         self.rate = bpm(window) if len(window) >= 2 else None
         beyond = {
-            "extreme_brady": self._meter.is_extremely_slow(self._low["extreme_brady"]),
+            "extreme_brady": self._is_extremely_slow(),
             "hr_low": surely_under(window, self._low["hr_low"]),
             "extreme_tachy": self._meter.is_extremely_fast(self._high["extreme_tachy"]),
             "hr_high": surely_over(window, self._high["hr_high"]),
@@ -67,6 +67,8 @@ class RateRules:
         for name, limit in self._limits.items():
             if name in self._low:
                 beyond = name in self._beyond or self._slow_runs[name].is_long(quiet_s, self._low[name])
+                if name == "extreme_brady" and self._slow_runs[name].count and not beyond:
+                    beyond = self._is_extremely_slow(quiet_s)
             elif arrested:
                 continue
             else:
@@ -76,6 +78,9 @@ class RateRules:
                 if limit.holds(beyond=beyond, room=room, announced=name in active, now=now):
                     holding[name] = Cause(self._last_inside.get(name, now))
         return holding
+
+    def _is_extremely_slow(self, quiet_s: float = 0.0) -> bool:
+        return self._meter.is_extremely_slow(self._low["extreme_brady"], self._low["hr_low"], quiet_s)
 
     def _room(self, name: str, rate: int) -> float:
         return rate - self._low[name] if name in self._low else self._high[name] - rate

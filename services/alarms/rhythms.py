@@ -2,13 +2,13 @@
 
 from collections import deque
 from collections.abc import Container
+from itertools import takewhile
 
 from bus.messages import Beat, Rhythm
 from services.alarms.annunciator import Cause
 from services.alarms.rate import bpm
 
-VT_BEATS = 5
-VT_DOUBTFUL = 1  # of those, if it keeps their pace: a run often starts or ends with a fusion beat
+VT_BEATS = 5  # one may have another label if it keeps their pace: a run often holds a fusion beat
 VT_BPM = 100
 STRIP_S = 2.3  # flutter is suspected within this long of its start: two of the detector's strips
 VT_LINGER_S = 4.0  # it outlasts its run by this long, so that a few mislabelled beats do not split it
@@ -21,7 +21,7 @@ class Rhythms:
         self.vt_rate = 0
         self._said: dict[str, Rhythm] = {}
         self._trusted_from = start_s + REPEAT_S if start_s else 0.0
-        self._run: deque[Beat] = deque(maxlen=VT_BEATS)
+        self._run: deque[Beat] = deque(maxlen=VT_BEATS + 1)
         self._vt_from = self._vt_until = -1.0
         self._vfib_from = 0.0
 
@@ -34,22 +34,24 @@ class Rhythms:
 
     def on_beat(self, beat: Beat) -> None:
         run = self._run
-        if beat.label != "V" and (beat.label == "P" or not _is_fast(beat)):
+        if beat.rr_s is None or beat.label == "P":
             run.clear()
-            return
-        if beat.rr_s is None:
-            run.clear()
-        run.append(beat)
-        if len(run) == VT_BEATS and sum(one.label != "V" for one in run) <= VT_DOUBTFUL:
-            rate = bpm(sorted([one.rr_s or 0.0 for one in run][1:])[:-1])  # the longest may hide a beat
+        if beat.label != "V":  # one beat of another kind does not end a run, but a second does
+            while any(one.label != "V" for one in run):
+                run.popleft()
+        if beat.label == "V" or run or _is_fast(beat):
+            run.append(beat)
+        counted = [one for one in run if one.label == "V" or _is_fast(one)][-VT_BEATS:]
+        if len(counted) == VT_BEATS and counted[-1] is beat:
+            rate = bpm(sorted([one.rr_s or 0.0 for one in counted][1:])[:-1])  # the longest may hide a beat
             if rate > VT_BPM:
-                self._note_vt(run[0].t, beat.t, rate)
+                self._note_vt(counted[0].t, beat.t, rate)
 
     def _follow_into_flutter(self, suspicion: Rhythm) -> None:
         """An early V beat that runs straight into waves too fast or too smooth to count."""
-        run = [beat for beat in self._run if beat.label == "V" and _is_fast(beat)]
-        if run and run[-1] is self._run[-1] and run[0].t < suspicion.t < run[-1].t + STRIP_S:
-            self._note_vt(run[0].t, suspicion.t_emit, bpm([run[-1].rr_s or 0.0]))
+        run = list(takewhile(lambda beat: beat.label == "V" and _is_fast(beat), reversed(self._run)))
+        if run and run[-1].t < suspicion.t < run[0].t + STRIP_S:
+            self._note_vt(run[-1].t, suspicion.t_emit, bpm([run[0].rr_s or 0.0]))
 
     def _note_vt(self, start: float, through: float, rate: int) -> None:
         if start > self._vt_until:
@@ -80,4 +82,4 @@ class Rhythms:
 
 
 def _is_fast(beat: Beat) -> bool:
-    return beat.rr_s is not None and bpm([beat.rr_s]) > VT_BPM
+    return beat.label != "P" and beat.rr_s is not None and bpm([beat.rr_s]) > VT_BPM

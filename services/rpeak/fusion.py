@@ -12,6 +12,7 @@ BACKGROUND_PEAKS = 1.5  # the peaks of steady noise, against its background
 LOST = 0.7  # with this much noise, the remembered beats may not have been beats
 STANDS_OUT = 8.0  # backgrounds: steady noise never reaches this
 SWING_SHARE = 0.4  # what the usual swing counts for in a beat too broad to raise the envelope
+CALM, CALM_SWING_SHARE = 0.15, 0.6  # with less noise than this, a broad wave is unlikely to be movement
 
 
 class Sighting(NamedTuple):
@@ -54,7 +55,8 @@ def _fuse(candidate: Candidate, usual: Usual, usable: list[bool], lost: bool) ->
         if level < MIN_HEIGHT_MV:
             worth, level = (level / MIN_HEIGHT_MV) ** 2 + 1e-6, MIN_HEIGHT_MV
         noise = max(BACKGROUND_PEAKS * background, clutter * fade) / level
-        size = max(height / level, SWING_SHARE * swing / max(breadth, 2 * MIN_HEIGHT_MV))
+        share = CALM_SWING_SHARE if noise < CALM else SWING_SHARE
+        size = max(height / level, share * swing / max(breadth, 2 * MIN_HEIGHT_MV))
         worths.append(use * worth / (noise + CLEAN + CLEAN * MIN_HEIGHT_MV / level))
         views.append((height, swing, span, size if size < 1 else 1, noise if noise < 1 else 1))
     if len(views) == 1:

@@ -7,9 +7,12 @@ A candidate that passes the rules meets one of four ends, by its score:
     between the thresholds          the spare: a beat if none has come by when one is overdue
     under the lower                 noise
 
+One that was turned down is a beat after all if the next beat is its twin.
+
 Times are in samples at `FS`.
 """
 
+from collections import deque
 from operator import mul
 from typing import NamedTuple
 
@@ -17,8 +20,10 @@ from services.rpeak.candidates import Candidate
 from services.rpeak.fusion import Sighting, fuse
 from services.rpeak.gaps import Gaps
 from services.rpeak.rules import (
+    BLUNT,
     DULL,
     FAMILIAR,
+    RUN_WORTH,
     SOLID_MV,
     T_END_RANGE,
     Verdict,
@@ -34,6 +39,7 @@ REFRACTORY = round(0.18 * FS)  # the ventricles cannot fire again sooner, even a
 P_TO_R = round(0.22 * FS)  # from peak to peak, with normal conduction
 DOUBT = round(0.3 * FS)  # the same, with first-degree block
 OVERDUE = 1.4  # usual intervals
+TWIN_SIZE = 0.3  # of a usual beat: twins that are smaller may be flutter waves in a pause
 BETTER = 0.1  # of score: a rival must win by more than two like beats differ
 DWARFS = 2.0  # times the size: the smaller of the two was a P wave or a pacemaker's pulse
 FIRST = Verdict(over_upper=0.01, over_lower=0.01, noise=1)  # with nothing to compare it to, it is pending
@@ -57,6 +63,7 @@ class BeatPicker:
         self._usual = Usual(leads)
         self._pending: _Held | None = None
         self._spare: _Held | None = None
+        self._turned_down: deque[_Held] = deque(maxlen=3)  # since the last beat
         self._picks: list[Pick] = []
         self._now = 0
 
@@ -119,17 +126,22 @@ class BeatPicker:
     def _place(self, seen: Sighting, verdict: Verdict) -> None:
         usual, at, margin = self._usual, seen.candidate.at, verdict.over_upper
         could_be_p_wave = seen.swing < SOLID_MV and seen.size < FAMILIAR
-        spare = self._spare
-        if margin > 0 and spare and at - spare.seen.candidate.at >= P_TO_R and is_twin(spare.seen, seen):
-            self._release(spare)
+        # The first beat of a ventricular run is like nothing before it. Only the second shows what it was.
+        if twins := [held for held in self._turned_down if is_twin(held.seen, seen)]:
+            if margin <= 0 and seen.size > TWIN_SIZE and seen.height < BLUNT * seen.span:
+                margin += RUN_WORTH
+            if margin > 0:
+                self._release(max(twins, key=lambda held: held.margin))
         if margin > verdict.noise and not could_be_p_wave:
             self._accept(seen)
         elif margin > 0:
             self._pending = _Held(seen, margin, at + DOUBT)
         else:
             usual.note_doubtful(seen.candidate)
-            best = self._spare is None or margin > self._spare.margin
-            if best and verdict.over_lower > 0 and usual.last and at - usual.last.at > DOUBT:
+            if not usual.last or at - usual.last.at <= DOUBT:
+                return
+            self._turned_down.append(_Held(seen, margin, at))
+            if verdict.over_lower > 0 and (self._spare is None or margin > self._spare.margin):
                 overdue = usual.last.at + round(OVERDUE * usual.interval)
                 self._spare = _Held(seen, margin, max(overdue, at + DOUBT))
 
@@ -153,5 +165,6 @@ class BeatPicker:
 
     def _accept(self, seen: Sighting) -> None:
         self._spare = None
+        self._turned_down.clear()
         self._usual.note_beat(seen.candidate)
         self._picks.append(Pick(seen, self._now))

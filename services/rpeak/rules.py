@@ -44,7 +44,7 @@ EXACT_SHAPE = 0.97  # noise does not repeat itself this well, so what does is ju
 RUN_SHAPE = 0.8  # the correlation of successive waves in a ventricular run
 RUN_WORTH = 0.2
 TWIN_SHAPE = 0.85  # two successive waves this alike are two beats or none
-TWIN_APART = 0.6 * FS  # at most: 100 a minute
+TWIN_APART = (0.22 * FS, 0.6 * FS)  # 100 to 270 a minute
 ON_TIME = 0.8  # of the usual interval
 PLAIN_SIZE = (0.8, 1.6)  # on time, of this size and with little noise, its shape need not be checked
 PLAIN_NOISE = 0.25
@@ -135,7 +135,8 @@ def judge(seen: Sighting, usual: Usual) -> Verdict:
 
 def is_twin(earlier: Sighting, seen: Sighting) -> bool:
     """Whether `earlier`, which was too unlike the usual beats, began the run that `seen` is part of."""
-    if seen.candidate.at - earlier.candidate.at > TWIN_APART or earlier.swing < PEER * seen.swing:
+    apart = seen.candidate.at - earlier.candidate.at
+    if not TWIN_APART[0] <= apart <= TWIN_APART[1] or earlier.swing < PEER * seen.swing:
         return False
     by_lead = correlations(seen.candidate, [earlier.candidate])
     return sum(weight * like for weight, (like,) in zip(seen.weights, by_lead, strict=True)) > TWIN_SHAPE

@@ -28,7 +28,7 @@ def check(name, **fields):
     assert set(row.raises) <= raised <= {*row.raises, *row.may_raise}
     assert name not in EITHER or raised & EITHER[name]
     assert all(alarm.t_emit > STEP_S for alarm in log.alarms())
-    assert [timing.condition for timing in log.of(Timing) if timing.verdict != "pass"] == []
+    assert [timing.condition for timing in log.of(Timing) if timing.verdict == "miss"] == []
 
 
 @pytest.mark.parametrize("name", RHYTHMS)

@@ -28,9 +28,19 @@ def test_an_alarm_is_kept_only_if_it_is_active_in_the_last_16_s(tmp_path):
             name, 500, ["mV"], ["II"], ecg, fmt=["16"], adc_gain=[200], baseline=[0], write_dir=tmp_path
         )
     (tmp_path / "ALARMS").write_text("late,Asystole,1\nearly,Asystole,1\n\nlate,Tachycardia,0\n")
-    wrong, scores = challenge.evaluate([tmp_path], Settings(), jobs=1).tables
+    wrong, _, scores = challenge.evaluate([tmp_path], Settings(), jobs=1).tables
     assert wrong.rows == [{"record": "early", "alarm": "Asystole", "error": "true dropped"}]
     assert (scores.total["true kept"], scores.total["false dropped"]) == (1, 1)
+
+
+def test_a_record_belongs_to_a_half_by_its_number():
+    names = ("a103l", "v100s", "t12", "late")
+    assert [challenge.Case(Path("2015/3", name), "Asystole", True).is_odd for name in names] == [
+        True,
+        False,
+        False,
+        False,
+    ]
 
 
 @pytest.mark.parametrize("content", ["", "a,Asystole", "a,Asystoly,1"])

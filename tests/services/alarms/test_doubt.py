@@ -113,3 +113,72 @@ def test_noise_never_holds_back_asystole():
 def test_the_respiration_rate_is_shown_until_it_is_stale():
     log = alarms([*beats(WELL), Breathing(t=5, t_emit=5, rate=14)])
     assert [log.vitals_at(t).resp for t in (4, 5, 9)] == [None, 14, None]
+
+
+def labelled(pattern, intervals):
+    found = beats([*WELL, *intervals, *steady(80, 9)])
+    labels = "N" * (len(WELL) + 1) + pattern
+    return [
+        replace(beat, label=label) for beat, label in zip(found, labels.ljust(len(found), "N"), strict=True)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("pattern", "intervals", "raised"),
+    [
+        ("VVNVV", [0.4] * 5, True),
+        ("QVVVV", [0.4] * 5, True),
+        ("VVVVV", [0.4, 0.5, 1.0, 0.5, 0.5], True),
+        ("VVVVNV", [0.4, 0.4, 0.4, 0.4, 0.7, 0.4], True),
+        ("VVNVV", [0.4, 0.4, 1.0, 0.4, 0.4], False),
+        ("VNVNVNV", [0.4] * 7, False),
+        ("VVPVV", [0.4] * 5, False),
+    ],
+    ids=["fusion", "doubtful start", "missed beat", "capture", "couplets", "fast bigeminy", "paced"],
+)
+def test_a_run_survives_one_odd_beat(pattern, intervals, raised):
+    assert ("vtach" in alarms(labelled(pattern, intervals)).raised()) == raised
+
+
+@pytest.mark.parametrize(("label", "raised"), [("V", ["vtach"]), ("N", [])])
+def test_an_early_v_beat_that_runs_into_flutter_is_vtach(label, raised):
+    found = labelled(label, [0.4])[: len(WELL) + 2]
+    assert alarms([*found, *rhythm("vfib", "suspected", 17.5, 19)]).raised() == raised
+
+
+@pytest.mark.parametrize(("intervals", "raised"), [([0.7, 1.1, 0.8] * 5, ["ecg_noisy"]), ([0.8] * 15, [])])
+def test_strange_beats_with_no_rhythm_raise_a_technical_alarm_in_time(intervals, raised):
+    log = alarms(labelled("V" * 15, intervals))
+    assert log.raised() == raised
+    assert all(alarm.t_emit <= 25.5 for alarm in log.alarms())
+
+
+def test_one_doubtful_pulse_does_not_let_a_false_asystole_through():
+    train = [replace(pulse, clean=not 18 < pulse.t < 18.7) for pulse in pulses(steady(80, 40))]
+    assert alarms([*beats(WELL), *train], signals=PLETH, duration_s=30).raised() == ["lead_off"]
+
+
+def test_a_stray_clean_pulse_delays_asystole_but_not_past_the_limit():
+    assert (
+        alarms([*beats(WELL), *pulses([*WELL, 3])], signals=PLETH, duration_s=30).first("asystole").t_emit
+        < 23
+    )
+
+
+def test_a_pulse_that_becomes_clean_turns_asystole_into_lead_off_until_it_stops():
+    train = [replace(pulse, clean=pulse.t > 22) for pulse in pulses(steady(80, 40))]
+    log = alarms([*beats(WELL), *train], signals=PLETH, duration_s=50)
+    assert [name for name in log.raised() if name != "pause"] == ["asystole", "lead_off", "asystole"]
+
+
+def test_a_pulse_cannot_hold_back_fibrillation_in_silence_for_10_s_from_its_start():
+    said = [*rhythm("vfib", "suspected", 17.5, 20), *rhythm("vfib", "present", 20, 30)]
+    log = alarms([*beats(WELL), *said, *pulses(steady(80, 40))], signals=PLETH, duration_s=30)
+    assert log.raised() == ["ecg_noisy"]
+    assert log.first("ecg_noisy").t_emit <= 25.5
+
+
+def test_a_pulse_that_agrees_vouches_for_a_noisy_ecg():
+    fast = WELL + steady(130, 30)
+    log = alarms([*beats(fast), *pulses(fast), *noise(16, 40)], signals=PLETH)
+    assert log.first("hr_high").t_emit <= 25.5

@@ -75,3 +75,19 @@ def test_an_extreme_rate_outranks_the_plain_one_and_hides_neither_raised_nor_cle
     log = alarms(beats(steady(80, 15) + steady(160, 15) + steady(130, 20) + steady(80, 20)))
     assert log.states("hr_high") == ["raised", "outranked", "restored", "cleared"]
     assert log.states("extreme_tachy") == ["raised", "cleared", "latched"]
+
+
+@pytest.mark.parametrize(
+    ("before", "intervals", "condition"),
+    [(70, [1.45, 1.3, 2.0, 1.9], "extreme_brady"), (130, [0.33, 0.5, 0.36, 0.47] * 3, "extreme_tachy")],
+)
+def test_an_irregular_rhythm_is_judged_by_its_mean(before, intervals, condition):
+    assert condition in alarms(beats(steady(before, 15) + intervals + steady(before, 10))).raised()
+
+
+@pytest.mark.parametrize(
+    ("rate", "odd"), [(40, [1]), (42, [2]), (48, [2]), (138, [0.45, 0.55]), (140, [0.5])]
+)
+def test_one_odd_beat_does_not_make_a_rate_extreme(rate, odd):
+    log = alarms(beats(steady(rate, 20) + [60 / rate * share for share in odd] + steady(rate, 15)))
+    assert not {"extreme_brady", "extreme_tachy"} & set(log.raised())

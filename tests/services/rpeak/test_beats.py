@@ -163,3 +163,13 @@ def test_the_other_lead_takes_over_when_the_best_one_fails(kind):
     missed, extra = errors(peaks([failing, -0.7 * x]), truth)
     assert all(9.8 < t < 11.5 for t in missed + extra)
     assert len(missed) <= 1
+
+
+@pytest.mark.parametrize(("count", "mv"), [(1, 1.1), (6, 0.8), (6, 1.1)])
+@pytest.mark.parametrize("width_s", [0.12, 0.16])
+def test_smooth_wide_beats_are_counted_from_the_first(count, mv, width_s):
+    t, before = clock(250, 16), regular(75, 10)
+    run = before[-1] + 0.5 * np.arange(1, count + 1)
+    after = np.arange(run[-1] + 1.1, 15.5, 0.8)
+    x = train(t, [*before, *after], heartbeat(75)) + train(t, run, arch(mv, width_s))
+    assert errors(peaks(x), np.r_[before, run, after]) == ([], [])

@@ -89,3 +89,9 @@ def fibrillation():
 )
 def test_a_lethal_rhythm_is_not_noise(x):
     assert changes(x + noise(len(T), 0.03)) == [("ok", 0)]
+
+
+def test_bursts_of_heavy_noise_are_noisy_in_spite_of_the_lulls():
+    t = np.arange(5000) / 250
+    states = [status.state for status in statuses(noise(len(t), 1.0) * (t % 2.5 < 1.9))[3:]]
+    assert states.count("noisy") > 0.75 * len(states)
