@@ -1,6 +1,7 @@
 """Sorts beats into those to learn from and those that may hide a P wave, and recovers that wave."""
 
 from collections import deque
+from statistics import median
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -44,28 +45,32 @@ class Extractor:
         self._training: deque[Strip] = deque(maxlen=TRAINING)
         self._priors: Priors | None = None
         self._normal = self._learned_at = 0
-        self._was_normal = self._was_conducted = False
+        self._was_normal = self._was_conducted = self._was_early = False
         self.state: State = ("learning", f"0 of {TRAINING} normal beats")
 
     def push(self, beat: Beat, strip: Strip | None) -> Finding | None:
         """`strip` runs from the beat before to this one, where there is one."""
-        conducted = beat.label not in ("V", "P")
-        early = beat.label == "S"
-        if strip and self._intervals:
-            ranked = sorted(self._intervals)
-            early |= strip.rr_s < PREMATURE * (ranked[len(ranked) // 2] + ranked[(len(ranked) - 1) // 2]) / 2
-        normal = conducted and not early
-        found = self._recover(strip) if strip and early and conducted and self._was_conducted else None
-        if strip:
-            self._intervals.append(strip.rr_s)
-            if conducted:
-                self._recent.append(strip)
+        conducted = beat.label != "V"  # a paced beat is not learned from, but is otherwise judged by its QRS
+        early = beat.label == "S" or (strip is not None and self._is_early(strip.rr_s))
+        normal = conducted and not early and beat.label != "P"
+        found = None
+        if strip and conducted:
+            if self._was_conducted:
+                found = self._recover(strip) if early else None
+                self._intervals.append(strip.rr_s)
+            self._recent.append(strip)
             if normal and self._was_normal:
                 self._training.append(strip)
-        self._was_normal, self._was_conducted = normal, conducted
+        self._was_normal, self._was_conducted, self._was_early = normal, conducted, early and conducted
         if normal:
             self._count_normal()
         return found
+
+    def _is_early(self, rr_s: float) -> bool:
+        """Against the usual interval, and suddenly or in a run: a sinus rhythm quickens by degrees."""
+        if not self._intervals or not (self._was_early or rr_s < PREMATURE * self._intervals[-1]):
+            return False
+        return rr_s < PREMATURE * median(self._intervals)
 
     def _count_normal(self) -> None:
         self._normal += 1

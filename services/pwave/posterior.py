@@ -93,7 +93,7 @@ class _Search:
     """Both mean waves at every position."""
 
     def __init__(self, fused: Fused, priors: Priors) -> None:
-        at = np.arange(fused.mv.shape[1])
+        at: Floats = np.arange(fused.mv.shape[1], dtype=np.float64)
         self._p_ons = fused.p_on + P_SHIFTS
         self._less_t = fused.mv[:, None] - between(priors.t[fused.leads], at - T_SHIFTS[:, None])
         self._p = between(priors.p_in_place[fused.leads], at - self._p_ons[:, None])

@@ -62,9 +62,10 @@ def learn(stack: Stack) -> Priors | str:
         return "too few beats of one shape"
     mask = known[:, None, None]
     before = stack.read(stack.rr, -BEFORE, QRS + 1) * mask
-    rr = float(np.median(stack.rr[keep]))
+    after = stack.read(0.0, -QRS, AFTER) * mask
+    keep = keep[_typical(before[:, keep]) & _typical(after[:, keep])]
     marks = delineate(
-        before[:, keep].mean(axis=1), (stack.read(0.0, -QRS, AFTER) * mask)[:, keep].mean(axis=1), rr
+        before[:, keep].mean(axis=1), after[:, keep].mean(axis=1), float(np.median(stack.rr[keep]))
     )
     if marks is None:
         return "no P waves"

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import numpy.typing as npt
 
 from services.dsp.exact import Floats
 
@@ -66,19 +67,20 @@ class Stack:
         return np.diff(sums) / self._step
 
 
-def between(values: Floats, positions: Floats) -> Floats:
+def between(values: Floats, positions: npt.ArrayLike) -> Floats:
     """`values` at fractional positions of their last axis, by a Catmull-Rom spline; level past each end."""
     last = values.shape[-1] - 1
-    positions = np.clip(positions, 0, last)
-    whole = positions.astype(np.intp)
-    x = positions - whole
+    inside = np.clip(np.asarray(positions), 0, last)
+    whole = inside.astype(np.intp)
+    x = inside - whole
     a, b, c, d = (values.take(whole + offset, axis=-1, mode="clip") for offset in (-1, 0, 1, 2))
     return np.asarray(b + 0.5 * x * (c - a + x * (2 * a - 5 * b + 4 * c - d + x * (3 * (b - c) + d - a))))
 
 
 def chord(waves: Floats) -> Floats:
     """The straight line between the ends of each wave."""
-    return waves[..., :1] + (waves[..., -1:] - waves[..., :1]) * np.linspace(0, 1, waves.shape[-1])
+    ramp = np.linspace(0, 1, waves.shape[-1])
+    return np.asarray(waves[..., :1] + (waves[..., -1:] - waves[..., :1]) * ramp)
 
 
 def level(waves: Floats) -> Floats:
