@@ -79,8 +79,9 @@ class BedAlarms:
         return []  # an alarm that is active at the end has not cleared
 
     def _set_limits(self, limits: AlarmSettings) -> None:
-        for rules in filter(None, (self._heart, self._oximetry)):
-            rules.set_limits(limits)
+        for rules in (self._heart, self._oximetry):
+            if rules:
+                rules.set_limits(limits)
 
     def _resume(self, now: float) -> None:
         """Its rules have gone over the recent past. What was announced is on the last manager's board."""

@@ -44,7 +44,7 @@ class Doubt:
         kept = {}
         for name, cause in holding.items():
             overdue = now - cause.onset >= DOUBT_S
-            # An alarm that is sounding stands, unless it is a flat line through which a pulse has long gone on.
+            # An alarm that is sounding stands, unless a pulse has long gone on through a flat line.
             settled = name in active and not (name in NO_BEATS and overdue)
             if settled or name not in (*NO_BEATS, *TOO_SLOW, *TOO_FAST):
                 kept[name] = cause

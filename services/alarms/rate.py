@@ -46,7 +46,7 @@ class RateMeter:
         return self._latest(min(self._of_this_rhythm, MAX_INTERVALS))
 
     def is_extremely_fast(self, limit: float) -> bool:
-        """In the mean of a full window and in over a third of its intervals: more than one early beat makes."""
+        """In the mean of a full window, and in more of its intervals than one early beat makes."""
         window = self._latest(MAX_INTERVALS)
         full = len(window) == MAX_INTERVALS or 4 <= len(window) < len(self._intervals)
         return full and bpm(window) > limit and bpm([sorted(window)[max(len(window) // 3, 2)]]) > limit
@@ -54,7 +54,7 @@ class RateMeter:
     def is_extremely_slow(self, limit: float, low: float, quiet_s: float = 0.0) -> bool:
         """In the mean of the last few intervals, of which `quiet_s`, if given, is the unfinished last.
 
-        One long interval is not enough: the rest must be under `low`, and it must not look like a missed beat.
+        One long interval is not enough: the rest must be under `low`, and it must not be a missed beat's.
         """
         window = list(islice(self._intervals, BRADY_INTERVALS))
         window = sorted([quiet_s, *window[: BRADY_INTERVALS - 1]] if quiet_s else window)

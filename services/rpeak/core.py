@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 from bus.messages import Beat, Ecg, Message
 from bus.service import Setup
-from bus.signals import Role, Signal
+from bus.signals import Role
 from services.rpeak.detector import Detection, Detector
 from services.rpeak.leads import Conditioner
 from services.rpeak.quality import QualityMeter
@@ -22,10 +22,11 @@ CHUNK = 50_000  # samples over all leads: the most worked on at once, which boun
 
 
 class RpeakCore:
-    def __init__(self, setup: Setup, signal: Signal) -> None:
+    def __init__(self, setup: Setup, conditioner: Conditioner) -> None:
+        signal = conditioner.signal
         self._bed, self._fs = setup.bed.name, signal.fs
         self._chunk = CHUNK // len(signal.channels)
-        self._conditioner = Conditioner(signal)
+        self._conditioner = conditioner
         self._transform = Transform(setup.settings.rpeak.method, len(signal.channels))
         self._detector = Detector(self._conditioner, self._transform)
         self._meter = QualityMeter(self._conditioner, self._transform)
@@ -57,6 +58,6 @@ class RpeakCore:
         return Beat(bed=self._bed, t=self._origin / self._fs + found.peak_s, t_emit=t_emit, rr_s=found.rr_s)
 
 
-def make_core(setup: Setup) -> RpeakCore | None:
+def make_core(setup: Setup, shared: Conditioner | None = None) -> RpeakCore | None:
     signal = setup.bed.signal(Role.ECG)
-    return RpeakCore(setup, signal) if signal else None
+    return RpeakCore(setup, shared or Conditioner(signal)) if signal else None

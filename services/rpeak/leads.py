@@ -43,6 +43,8 @@ class Conditioner:
         self.blind = Spans(leads, keep)
         """When each lead was off, or missing for long enough to hide a QRS."""
         self.all_blind = Spans(1, keep)
+        self.taps: list[list[Leads]] = []
+        """Each is given every block of output."""
 
     def push(self, block: Block) -> Leads:
         contact = self._sensor.push(block)
@@ -56,7 +58,10 @@ class Conditioner:
             self.all_blind.push(np.logical_and.reduce(contact.blind, keepdims=True))
         self._last = contact.samples[:, -1:]
         samples, spikes = self._remover.push(contact.samples)
-        return Leads(self._resampler.push(samples), contact.off, spikes)
+        leads = Leads(self._resampler.push(samples), contact.off, spikes)
+        for tap in self.taps:
+            tap.append(leads)
+        return leads
 
     def drain(self, count: int) -> Floats:
         """The input is over: hold its last sample for `count` more, to bring out what the filters hold."""
@@ -65,3 +70,28 @@ class Conditioner:
     def needs(self, sample: int) -> int:
         """The last input sample that `sample`, at `FS`, depends on."""
         return self._resampler.needs(sample) + self._remover.delay
+
+
+class Tap:
+    """The conditioned ECG for a later stage, from its own conditioner or one that the finder feeds."""
+
+    def __init__(self, signal: Signal, shared: Conditioner | None) -> None:
+        self._conditioner, self._own = shared or Conditioner(signal), shared is None
+        self._unread: list[Block] = []
+        self._ready: list[Leads] = []
+        self._conditioner.taps.append(self._ready)
+        self.needs = self._conditioner.needs
+
+    def hear(self, block: Block) -> None:
+        if self._own:
+            self._unread.append(block)
+
+    def take(self) -> tuple[Floats, list[Spike]]:
+        """The samples and spikes since the last call, with at least one block heard in between."""
+        if self._unread:
+            self._conditioner.push(np.hstack(self._unread))
+            self._unread.clear()
+        samples = np.hstack([leads.samples for leads in self._ready])
+        spikes = [spike for leads in self._ready for spike in leads.spikes]
+        self._ready.clear()
+        return samples, spikes

@@ -11,11 +11,12 @@ from services.rpeak.labels.naming import Namer
 from services.rpeak.labels.templates import Templates
 from services.rpeak.labels.waves import smoothed
 from services.rpeak.labels.windows import Cut, Cutter
+from services.rpeak.leads import Conditioner
 
 
 class LabelCore:
-    def __init__(self, signal: Signal) -> None:
-        self._cutter = Cutter(signal)
+    def __init__(self, signal: Signal, shared: Conditioner | None) -> None:
+        self._cutter = Cutter(signal, shared)
         self._templates = Templates(len(signal.channels))
         self._network = votes.load()
         self._namer = Namer()
@@ -33,6 +34,6 @@ class LabelCore:
         return [*self._namer.label(cut.beats, votes.poll(self._network, describe(match)), match.context)]
 
 
-def make_core(setup: Setup) -> LabelCore | None:
+def make_core(setup: Setup, shared: Conditioner | None = None) -> LabelCore | None:
     signal = setup.bed.signal(Role.ECG)
-    return LabelCore(signal) if signal else None
+    return LabelCore(signal, shared) if signal else None

@@ -13,7 +13,7 @@ from bus.messages import Beat, Ecg, Message
 from bus.signals import Signal
 from services.dsp.exact import Floats
 from services.dsp.history import History
-from services.rpeak.leads import FS, Conditioner
+from services.rpeak.leads import FS, Conditioner, Tap
 
 WAIT_S = 0.25  # the longest that a label may hold a beat back
 BEFORE = round(0.296 * FS)  # reaches the P wave
@@ -33,11 +33,11 @@ class Cut(NamedTuple):
 
 
 class Cutter:
-    def __init__(self, signal: Signal) -> None:
+    def __init__(self, signal: Signal, shared: Conditioner | None = None) -> None:
         self._fs = signal.fs
-        self._conditioner = Conditioner(signal)
+        self._tap = Tap(signal, shared)
         self._ecg = History((len(signal.channels),), KEEP + BEFORE)
-        self._unread: list[Ecg] = []
+        self._unread_from: float | None = None
         self._origin = 0
         self._started = False
         self._waiting: deque[tuple[Beat, int, int]] = deque()
@@ -47,14 +47,16 @@ class Cutter:
     def push(self, inputs: Sequence[Message], until: float) -> Cut | None:
         for message in inputs:
             if isinstance(message, Ecg) and message.data.size:
-                self._unread.append(message)
+                self._tap.hear(message.data)
+                if self._unread_from is None:
+                    self._unread_from = message.t
                 if not self._started:
                     self._origin, self._started = message.index, True
         self._waiting.extend(self._plan(message) for message in inputs if isinstance(message, Beat))
         due = []
         while self._waiting and self._waiting[0][0].t_emit <= until + 1e-9:
             due.append(self._waiting.popleft())
-        if due or (self._unread and until - self._unread[0].t > 1):
+        if due or (self._unread_from is not None and until - self._unread_from > 1):
             self._read()
         return self._cut(due)
 
@@ -65,14 +67,12 @@ class Cutter:
         return self._cut(due)
 
     def _read(self) -> None:
-        if self._unread:
-            leads = self._conditioner.push(np.hstack([block.data for block in self._unread]))
-            self._ecg.push(leads.samples)
-            del self._spikes[: bisect_left(self._spikes, (self._unread[0].t - KEEP / FS - CROWD_S,))]
-            self._spikes += sorted(
-                ((self._origin + s.at) / self._fs, s.lead, abs(s.size_mv)) for s in leads.spikes
-            )
-            self._unread.clear()
+        if self._unread_from is not None:
+            samples, spikes = self._tap.take()
+            self._ecg.push(samples)
+            del self._spikes[: bisect_left(self._spikes, (self._unread_from - KEEP / FS - CROWD_S,))]
+            self._spikes += sorted(((self._origin + s.at) / self._fs, s.lead, abs(s.size_mv)) for s in spikes)
+            self._unread_from = None
 
     def _plan(self, beat: Beat) -> tuple[Beat, int, int]:
         """The beat with its new `t_emit`, its R peak, and the last sample that comes in time for it."""
@@ -80,9 +80,9 @@ class Cutter:
         peak = round((beat.t - origin / self._fs) * FS)
         allowed = math.floor((beat.t + WAIT_S) * self._fs - 1e-6) - origin
         last = peak + SEEN
-        while last > peak and self._conditioner.needs(last) > allowed:
+        while last > peak and self._tap.needs(last) > allowed:
             last -= 1
-        self._said_s = max(self._said_s, beat.t_emit, (origin + self._conditioner.needs(last)) / self._fs)
+        self._said_s = max(self._said_s, beat.t_emit, (origin + self._tap.needs(last)) / self._fs)
         return replace(beat, t_emit=self._said_s), peak, last
 
     def _cut(self, due: list[tuple[Beat, int, int]]) -> Cut | None:

@@ -7,9 +7,9 @@ import numpy as np
 
 from bus.messages import Beat, Ecg, EcgStatus, Message
 from bus.service import Setup
-from bus.signals import Block, Role, Signal
+from bus.signals import Role, Signal
 from services.dsp.exact import Floats
-from services.rpeak.leads import Conditioner
+from services.rpeak.leads import Conditioner, Tap
 from services.rpeak.rhythms import strips
 from services.rpeak.rhythms.atrial import CONDUCTED, Atria
 from services.rpeak.rhythms.finding import Finding
@@ -22,18 +22,17 @@ LATE_S = 2.0  # the P wave of a beat that is reported later than this may be for
 class RhythmCore:
     """Works only when a strip is complete, and then hears what the stages before it have said up to then."""
 
-    def __init__(self, setup: Setup, signal: Signal) -> None:
+    def __init__(self, setup: Setup, signal: Signal, shared: Conditioner | None) -> None:
         leads = len(signal.channels)
         self._fs = signal.fs
-        self._conditioner = Conditioner(signal)
+        self._tap = Tap(signal, shared)
         self._cutter = strips.StripCutter(leads)
         self._network = strips.network()
         self._p_waves = PWaves(leads)
-        self._lag_s = self._conditioner.needs(0) / signal.fs  # a P wave ends early enough for our own filter
+        self._lag_s = self._tap.needs(0) / signal.fs  # a P wave ends early enough for our own filter
         self._ventricles, self._atria = Ventricles(), Atria()
         self._vfib, self._afib = Finding(setup.bed.name, "vfib"), Finding(setup.bed.name, "afib")
         self._origin: int | None = None
-        self._blocks: list[Block] = []
         self._beats: deque[Beat] = deque()
         self._received = 0
         self._readable = True
@@ -43,7 +42,7 @@ class RhythmCore:
             if isinstance(message, Ecg) and message.data.size:
                 if self._origin is None:
                     self._origin = message.index
-                self._blocks.append(message.data)
+                self._tap.hear(message.data)
                 self._received += message.data.shape[1]
             elif isinstance(message, EcgStatus):
                 self._readable = message.state == "ok"
@@ -51,15 +50,13 @@ class RhythmCore:
                 self._beats.append(message)
         if self._origin is None or self._received <= self._needs(self._cutter.made):
             return []
-        samples = self._conditioner.push(np.concatenate(self._blocks, axis=1)).samples
-        self._blocks = []
-        return self._judge(samples, self._origin)
+        return self._judge(self._tap.take()[0], self._origin)
 
     def flush(self, end: float) -> list[Message]:
         return []
 
     def _needs(self, strip: int) -> int:
-        return self._conditioner.needs(self._cutter.needs(strip))
+        return self._tap.needs(self._cutter.needs(strip))
 
     def _judge(self, samples: Floats, origin: int) -> list[Message]:
         first = self._cutter.made
@@ -95,6 +92,6 @@ class RhythmCore:
         return deque((beat, likeness.get(beat)) for beat in beats)
 
 
-def make_core(setup: Setup) -> RhythmCore | None:
+def make_core(setup: Setup, shared: Conditioner | None = None) -> RhythmCore | None:
     signal = setup.bed.signal(Role.ECG)
-    return RhythmCore(setup, signal) if signal else None
+    return RhythmCore(setup, signal, shared) if signal else None
