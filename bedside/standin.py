@@ -23,7 +23,7 @@ from bus.messages import Beat, Ecg, Message, Samples, samples
 from bus.service import Setup
 
 GROUP = "bedside.services"
-STEPS_A_SECOND = 25  # as in a live run
+STEPS_A_SECOND = 20  # as in a live run
 
 _FINDINGS = {kind for name in plugin.__all__ if not issubclass(kind := getattr(plugin, name), Samples)}
 
@@ -56,7 +56,7 @@ def find(given: str) -> Callable[..., Any]:
 
 
 class StandIn:
-    """Steps the user's object 40 ms at a time, and dates what it says by the step in which it said it.
+    """Steps the user's object 50 ms at a time, and dates what it says by the step in which it said it.
 
     So its latencies are true in virtual time, though it need know nothing of block size or `t_emit`.
     """

@@ -15,7 +15,7 @@ class RunClock:
         return cls(wall - reading / speed, speed)
 
     def at(self, wall: float) -> float:
-        return max(wall - self._epoch, 0.0) * self._speed
+        return (wall - self._epoch) * self._speed
 
     def follow(self, reading: float, wall: float) -> None:
         """Another host read `reading` a moment ago. The least delayed reading is the truest.

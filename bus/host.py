@@ -1,5 +1,6 @@
 """A service for a whole ward: one core a bed, stepped as the services before it make progress."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from msgspec.structs import replace
@@ -56,7 +57,8 @@ class Host:
             self._post(message)
         return []
 
-    def tick(self, now: float) -> list[Message]:
+    def tick(self, now: float) -> Iterator[Message]:
+        """A bed at a time, so that the first bed's findings do not wait for the last bed's."""
         if self._service.outlasts:
             self._tell(self._upstream.check(now))
         until = (
@@ -65,15 +67,15 @@ class Host:
             else self._upstream.through
         )
         if until <= self._through:
-            return []
-        said = [message for slot in self._slots.values() for message in self._step(slot, until)]
-        if self._through < self._said_to:
-            said = [message for message in said if message.t_emit > self._said_to]
+            return
+        warming_up = self._through < self._said_to
+        for slot in self._slots.values():
+            said = self._step(slot, until)
+            yield from (message for message in said if message.t_emit > self._said_to) if warming_up else said
         self._through = until
-        if until <= self._said_to:
-            return []
-        since, self._said_to = self._said_to, until
-        return [*said, Progress(service=self.name, t=since, t_emit=until)]
+        if until > self._said_to:
+            yield Progress(service=self.name, t=self._said_to, t_emit=until)
+            self._said_to = until
 
     def _loses_findings(self, progress: Progress) -> bool:
         """Lost samples become NaN, but to most cores a lost beat would look like a beat that never came."""

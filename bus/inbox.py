@@ -4,6 +4,7 @@ from collections import deque
 from operator import attrgetter
 
 import numpy as np
+from msgspec.structs import replace
 
 from bus.messages import Bed, Message, Samples, samples
 from bus.signals import Role
@@ -39,8 +40,14 @@ class Inbox:
             (due if message.t_emit <= until + _SLACK_S else self._waiting).append(message)
         due.sort(key=attrgetter("t_emit"))
         taken: list[Message] = []
+        runs: dict[Role, list[Samples]] = {}
         for message in due:
-            taken += self._joined(message) if isinstance(message, Samples) else [message]
+            if isinstance(message, Samples):
+                runs.setdefault(message.role, []).extend(self._joined(message))
+            else:
+                taken.append(message)
+        for blocks in runs.values():
+            taken += _merged(blocks)
         taken.sort(key=attrgetter("t_emit"))
         return taken
 
@@ -63,3 +70,10 @@ class Inbox:
             *(samples(name, signal, expected + at, gap[:, at : at + _FILL_SAMPLES]) for at in fills),
             block,
         ]
+
+
+def _merged(blocks: list[Samples]) -> list[Samples]:
+    """Much of a core's cost is for each block, so a service that falls behind gets cheaper and catches up."""
+    if len(blocks) < 2 or sum(block.data.shape[1] for block in blocks) > _FILL_SAMPLES:
+        return blocks
+    return [replace(blocks[0], t_emit=blocks[-1].t_emit, data=np.hstack([block.data for block in blocks]))]

@@ -68,9 +68,9 @@ class Link:
         """The run clock: zero until the run starts."""
         return self._on_run_clock(self._transport.wall())
 
-    def start(self, run: Run) -> None:
-        """Start the run clock, for every process on the bus."""
-        started = msgspec.structs.replace(run, epoch=self.wall())
+    def start(self, run: Run, lead_s: float = 0.0) -> None:
+        """Start the run clock, for every process on the bus, `lead_s` from now."""
+        started = msgspec.structs.replace(run, epoch=self.wall() + lead_s * self._transport.takes_time)
         self._adopt(started, RunClock(started.epoch, run.speed))
         self.send([started, self.heartbeat()])
 
@@ -108,7 +108,7 @@ class Link:
         return Heartbeat(
             service=self.name,
             pid=self._transport.pid,
-            clock=self.now() if self.run else None,
+            clock=self._clock.at(self.wall()) if self._clock else None,
             lost=min(self._reassembly.lost, 2**53),
             recovered=self._reassembly.recovered,
             rejected=self.rejected + self._transport.rejected + self._gremlin.rejected,
@@ -165,4 +165,4 @@ class Link:
         self._gremlin.plan(run.faults, run.seed)
 
     def _on_run_clock(self, wall: float) -> float:
-        return self._clock.at(wall) if self._clock else 0.0
+        return max(self._clock.at(wall), 0.0) if self._clock else 0.0

@@ -79,7 +79,7 @@ class Port:
         self.pid = pid
         self.peer = ""
         self.brokers = self.rejected = 0
-        self.welcomed, self.one_host = False, True
+        self.welcomed, self.one_host, self.takes_time = False, True, False
         self.queue: list[Envelope] = []
         self._network = network
 

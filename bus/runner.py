@@ -10,7 +10,8 @@ from bus.messages import Heartbeat, Message, Progress, Run, Status
 from bus.service import Node, Service
 from bus.transport import Transport
 
-TICK_S = 0.04  # by the wall: the length of a block of samples, and the longest that a node goes unticked
+TICK_S = 0.05  # by the wall: the longest that a node goes unticked
+_LEAD_S = 0.01  # for each bed, from announcing a run to its first sample: the time to make the bed's cores
 _HANDOVER_S = 0.3  # by the wall: for the others to give a new broker what the last of this name left
 _MAX_BACKLOG = 20_000  # messages kept while waiting for the run to be announced
 
@@ -38,14 +39,15 @@ class Runner:
     def turn(self) -> None:
         """Wait for messages or the next tick, and deal with them."""
         link = self.link
-        arrived = link.poll(TICK_S - link.wall() % TICK_S + 0.001)
+        since_start_s = link.now() / link.run.speed if link.run else 0.0
+        arrived = link.poll(TICK_S - since_start_s % TICK_S + 0.001)
         if self._nodes is None:
             self._arrived += arrived
             for name in (message.service for message in arrived if isinstance(message, Heartbeat)):
                 shares.spread(self._awaited, name)
                 self._awaited.pop(name, None)
             if link.ready and not link.has_heard_of_run and self._announce and not self._awaited:
-                link.start(self._announce)
+                link.start(self._announce, _LEAD_S * len(self._announce.beds))
             if not (link.ready and link.run):
                 return
             if (

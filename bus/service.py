@@ -1,6 +1,6 @@
 """What a service is: plain objects that open no socket, read no clock and start no thread."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -45,7 +45,7 @@ class Node(Protocol):
 
     def receive(self, message: Message, now: float) -> list[Message]: ...
 
-    def tick(self, now: float) -> list[Message]:
+    def tick(self, now: float) -> Iterable[Message]:
         """Time has passed, and all that had arrived is received."""
 
 

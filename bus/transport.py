@@ -19,6 +19,8 @@ class Transport(Protocol):
     welcomed: bool
     """A broker has all its subscriptions, and has sent it the retained messages."""
     rejected: int
+    takes_time: bool
+    """Its clock runs on while a process works."""
     one_host: bool
     """Every process on the bus has the same `wall`."""
 
@@ -39,6 +41,7 @@ class Zmq:
         self.pid = os.getpid()
         self.brokers = self.rejected = 0
         self.welcomed = False
+        self.takes_time = True
         self.one_host = address.folder is not None
         self._address = address
         self._mailbox = b""

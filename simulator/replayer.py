@@ -19,6 +19,9 @@ from simulator.playback import Playback
 
 _MAX_VALUES = 2**18  # in one message: 1 MiB
 _MAX_STEP_S = 60.0  # of signal in one tick, which bounds memory however far behind it is
+# By the wall, for up to so many beds. A longer block costs less for each sample, and adds its length to the
+# latency. Each ends where the alarm manager ticks, so that an alarm waits for no block.
+_BLOCKS_S = ((32, TICK_S), (96, 0.1), (math.inf, 0.2))
 _REPEAT_S = 15.0  # after a restart it sends this much again, since the last one's history died with it
 
 
@@ -35,9 +38,10 @@ class Replayer:
         block_s: float = 0.0,
         seed: int = 0,
     ) -> None:
-        """It waits until it has `block_s` of signal to send."""
+        """It sends up to whole multiples of `block_s`, if that is given."""
         self._playbacks = {playback.bed.name: playback for playback in playbacks}
         self._seed = seed
+        self._end_s = max(playback.bed.duration_s or math.inf for playback in playbacks)
         self._block_s = block_s
         self._through = joined_s - _REPEAT_S if joined_s > _REPEAT_S else -math.inf
         self._events_through = self._through if resume_s is None else resume_s
@@ -54,7 +58,9 @@ class Replayer:
 
     def tick(self, now: float) -> list[Message]:
         after, since = self._through, max(self._through, 0.0)
-        if now <= since + self._block_s:
+        if self._block_s and now < self._end_s:
+            now = round(math.floor(now / self._block_s + 1e-9) * self._block_s, 9)
+        if now <= since:
             return []
         self._through = through = min(now, since + _MAX_STEP_S)
         said: list[Message] = []
@@ -82,7 +88,8 @@ def runner(transport: Transport, run: Run, playbacks: Sequence[Playback], peers:
     def make_nodes(under_way: Run, joined_s: float, resume_s: float | None) -> list[Replayer]:
         if under_way.beds != run.beds:
             raise BadInput("--bus: it carries a run with other beds. Start a new bus for this one.")
-        return [Replayer(playbacks, joined_s, resume_s, block_s=TICK_S * under_way.speed / 2, seed=run.seed)]
+        block_s = next(s for most, s in _BLOCKS_S if len(run.beds) <= most) * under_way.speed
+        return [Replayer(playbacks, joined_s, resume_s, block_s=block_s, seed=run.seed)]
 
     return Runner(
         Link(transport, Replayer.name, [Heartbeat, Amendment]), make_nodes, announce=run, peers=peers

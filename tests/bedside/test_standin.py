@@ -24,7 +24,7 @@ def test_its_beats_raise_the_alarms_and_are_dated_truly_whatever_the_block_size(
     log = play(ARREST, 14, CLASS)
     assert (log.vitals_at(7).hr, log.timing("asystole").verdict) == (80, "pass")
     assert {beat.label for beat in log.of(Beat)} == {"Q"}
-    assert all(0 <= beat.t_emit - beat.t <= 0.04 for beat in log.of(Beat))
+    assert all(0 <= beat.t_emit - beat.t <= 0.05 + 1e-9 for beat in log.of(Beat))
     assert play(ARREST, 14, CLASS, block_s=0.37).of(Beat) == log.of(Beat)
 
 

@@ -32,7 +32,7 @@ def feed(host, now, *messages, **through):
     spans = [Progress(service=name, t=span[0], t_emit=span[1]) for name, span in through.items()]
     for message in (*messages, *spans):
         host.receive(message, now)
-    return host.tick(now)
+    return list(host.tick(now))
 
 
 def block(start, stop, rows=1):
@@ -51,6 +51,12 @@ def test_lost_samples_become_nan_and_repeated_ones_are_dropped():
     feed(host, 1.0, block(0, 3), block(0, 3), block(2, 5), block(7, 9), replayer=(0, 1), rpeak=(0, 1))
     joined = np.concatenate([message.data[0] for message in core.inputs])
     np.testing.assert_array_equal(joined, [0, 1, 2, 3, 4, np.nan, np.nan, 7, 8])
+
+
+def test_blocks_that_have_piled_up_are_handed_over_as_one():
+    host, core = hosted()
+    feed(host, 1.0, block(0, 3), block(3, 5), block(5, 9), replayer=(0, 1), rpeak=(0, 1))
+    assert [(m.index, m.t_emit, m.data.shape) for m in core.inputs] == [(0, 0.8, (1, 9))]
 
 
 def test_samples_that_do_not_fit_the_bed_never_reach_the_core():
