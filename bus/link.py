@@ -75,11 +75,11 @@ class Link:
         self.send([started, self.heartbeat()])
 
     def send(self, messages: Iterable[Message]) -> None:
-        wall = self.wall()
         for message in messages:
-            envelope = self._outbox.wrap(message, wall)
+            envelope = self._outbox.wrap(message, self.wall())
             self._store.keep(envelope)
             self._post([envelope])
+            self._beat()  # so that a long step, which is slow but not frozen, is not killed for it
 
     def poll(self, timeout_s: float) -> list[Message]:
         """What has arrived, after waiting at most `timeout_s` for the first of it."""
@@ -99,10 +99,13 @@ class Link:
         ]
         for sender, wanted in self._reassembly.wanted(wall).items():
             self._post([self._outbox.wrap(Resend(wanted=wanted), wall)._replace(to=sender)])
-        if self.ready and wall >= self._next_heartbeat:
+        self._beat()
+        return messages
+
+    def _beat(self) -> None:
+        if self.ready and (wall := self.wall()) >= self._next_heartbeat:
             self._next_heartbeat = wall + HEARTBEAT_S
             self.send([self.heartbeat()])
-        return messages
 
     def heartbeat(self) -> Heartbeat:
         return Heartbeat(
