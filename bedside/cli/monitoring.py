@@ -1,7 +1,7 @@
 """The commands that watch patients: `demo`, `replay` and `analyze`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from bedside.plan import Plan
     from bedside.scenario.model import Scenario
     from bedside.watching import Mode
+    from bus.messages import Message
     from bus.settings import Settings
 
 
@@ -75,12 +76,16 @@ def analyze(
     rate: o.Rate = None,
     events: o.Events = None,
     record: o.Record = None,
+    html: Annotated[
+        Path | None,
+        typer.Option("--html", metavar="OUT.html", help="A page with each night's SpO2 and apneas."),
+    ] = None,
     assignments: o.Set = None,
     settings: o.SettingsFile = None,
 ) -> None:
     """Run the same monitor over recordings as fast as it can go, and sum up."""
     plan = make_plan(settings, assignments, files, signals, rate=rate, start_s=start, duration_s=duration)
-    _watch(plan, "virtual", events, record, settings)
+    _watch(plan, "virtual", events, record, settings, html=html)
 
 
 def make_plan(
@@ -108,13 +113,26 @@ def _watch(
     record: Path | None,
     settings: Path | None,
     story: "Scenario | None" = None,
+    *,
+    html: Path | None = None,
 ) -> None:
+    from bedside import outputs
+    from bedside.night import NightSummary
+    from bedside.pages.html import HTML_STARTS
     from bedside.summary import Summary
     from bedside.watching import Watch
 
-    totals = Summary()
-    watch = Watch(plan, mode, events=events, record=record, other_inputs=[settings])
-    with watch.played([lambda message, _: totals.add(message)], story, story=story is not None):
+    totals, night, wanted = Summary(), NightSummary(), [(html, "--html", HTML_STARTS)]
+    watch = Watch(plan, mode, events=events, record=record, other_inputs=[settings], later=wanted)
+
+    def hear(message: "Message", _: float | None) -> None:
+        totals.add(message)
+        if mode == "virtual":  # the main process of a live run reads no samples
+            night.add(message)
+
+    with watch.played([hear], story, story=story is not None):
         totals.print()
+        night.print()
+        outputs.write_all(wanted, [night.page], watch.inputs)
     if totals.misses:
         raise typer.Exit(1)

@@ -118,3 +118,13 @@ def test_an_evaluation_writes_its_tables_as_json(bedside, tmp_path):
         bedside("evaluate", "steps", "--phases", 1, "--set", "alarms.asystole_s=6", "--json", "steps.json")[0]
         == 1
     )
+
+
+def test_analyze_sums_up_a_night_and_can_draw_it(bedside, tmp_path):
+    levels = [84 if 40 <= second % 120 < 60 else 96 for second in range(1200)]
+    (tmp_path / "night.csv").write_text(
+        "time (s),SpO2\n" + "".join(f"{t},{v}\n" for t, v in enumerate(levels))
+    )
+    status, out, _ = bedside("analyze", "night.csv", "--html", "night.html")
+    assert (status, "30.0" in out) == (0, True)  # desaturations an hour
+    assert "<svg" in (tmp_path / "night.html").read_text()
