@@ -60,6 +60,8 @@ def learn(stack: Stack) -> Priors | str:
     keep = np.flatnonzero(whole & complexes.line_up(stack, qrs, known))
     if len(keep) < FEWEST:
         return "too few beats of one shape"
+    if np.ptp(qrs[0]) < MIN_P_MV:
+        return "the first lead is flat"
     mask = known[:, None, None]
     before = stack.read(stack.rr, -BEFORE, QRS + 1) * mask
     after = stack.read(0.0, -QRS, AFTER) * mask

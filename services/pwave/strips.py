@@ -64,7 +64,7 @@ class Stack:
         whole = edges.astype(np.intp)
         below = self._sums.take(whole, axis=1)
         sums = below + (edges - whole) * (self._sums.take(whole + 1, axis=1) - below)
-        return np.diff(sums) / self._step
+        return np.asarray(np.diff(sums) / self._step)
 
 
 def between(values: Floats, positions: npt.ArrayLike) -> Floats:

@@ -54,8 +54,8 @@ def test_the_published_figures_hold(data):
     simulated, _, spliced, natural = pwave.evaluate([data], Settings(), jobs=1).tables
     assert all(row["map placed %"] >= 98 and row["map error"] <= 0.03 for row in simulated.rows)
     by_map = [row for row in spliced.rows if row["method"] == "map"]
-    assert all(row["NMSE"] <= most for row, most in zip(by_map, (0.15, 0.13, 0.11, 0.09), strict=True))
-    assert all(row["CCI"] >= 0.92 and row["levelled"] <= 0.07 for row in by_map)
+    assert all(row["NMSE"] <= most for row, most in zip(by_map, (0.15, 0.125, 0.1, 0.09), strict=True))
+    assert all(row["CCI"] >= 0.925 and row["levelled"] <= 0.07 for row in by_map)
     by_map, by_subtraction, _ = natural.rows[-3:]
     assert by_map["found"] >= 175
-    assert by_map["CCI"] >= max(0.61, by_subtraction["CCI"] + 0.15)
+    assert by_map["CCI"] >= max(0.62, by_subtraction["CCI"] + 0.15)

@@ -149,6 +149,7 @@ def test_it_counts_normal_beats_until_it_is_ready_and_repeats_its_state():
         (250, lambda mv: mv, "no P waves"),
         (250, lambda mv: mv * np.nan, "clean beats"),
         (250, lambda mv: mv * 0, "one shape"),
+        (250, lambda mv: [mv * 0, mv], "first lead is flat"),
     ],
 )
 def test_it_says_why_it_is_unable(fs, spoil, why):
