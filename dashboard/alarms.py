@@ -1,17 +1,20 @@
 """What the boards and the referee's timings come to: what is announced, and how long each alarm took."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
 from bus.conditions import CONDITIONS, Condition, Kind, Priority
-from bus.messages import Board, Episode, Timing
-from dashboard.state import BedState, State
+from bus.messages import Alarm, Board, Episode, Timing
+from dashboard.bed import BedState
+from dashboard.state import State
 
 NO_CONTACT = Condition("no_contact", "Not monitoring", Priority.MEDIUM, Kind.TECHNICAL)
 """The screen's own alarm. It is on no board, since no board can arrive."""
 
 _KNOWN = {NO_CONTACT.name: NO_CONTACT, **CONDITIONS}
 _URGENCY = {name: place for place, name in enumerate(_KNOWN)}
+_ALSO_ANSWERED_BY = {"vtach": "vfib", "vfib": "asystole"}  # the referee allows the graver name
 
 
 @dataclass(frozen=True)
@@ -34,8 +37,7 @@ class Notice:
     def urgency(self) -> tuple[int, bool, bool, int]:
         """Sorts the most urgent first."""
         over = self.episode.cleared is not None
-        place = _URGENCY.get(self.condition.name, len(_URGENCY))
-        return self.condition.priority.rank, over, self.episode.acknowledged, place
+        return self.condition.priority.rank, over, self.episode.acknowledged, _place(self.condition.name)
 
 
 @dataclass(frozen=True)
@@ -116,9 +118,14 @@ def time_to_alarm(bed: BedState, episode: Episode) -> TimeToAlarm | None:
     return TimeToAlarm(episode.raised - episode.onset, row.limit_s, "estimate")
 
 
-def history(state: State, bed: BedState) -> list[Entry]:
-    """What is awaited or announced, then what is over, each with the newest first."""
+def history(state: State, bed: BedState, *, whole: bool = False) -> list[Entry]:
+    """What is awaited or announced, then what is over, each with the newest first.
+
+    The `whole` of it has those too that the boards have since let go.
+    """
     episodes = [episode for board in (state.board, bed.board) if board for episode in board.episodes]
+    if whole:
+        episodes += [*_let_go(state.raised, state.board), *_let_go(bed.raised, bed.board)]
     entries = [Entry(notice.condition, notice.episode.raised, notice.episode, None) for notice in own(state)]
     entries += [Entry(condition(e.condition), e.raised, e, time_to_alarm(bed, e)) for e in episodes]
     for timing in bed.timings:
@@ -127,17 +134,51 @@ def history(state: State, bed: BedState) -> list[Entry]:
     return sorted(entries, key=lambda entry: (not _current(entry), -entry.t))
 
 
+def stopwatch(state: State, bed: BedState) -> tuple[Timing, TimeToAlarm] | None:
+    """The most urgent alarm that is awaited, or else the last that was timed."""
+    awaited = [timing for timing in bed.timings if timing.verdict == "waiting"]
+    if awaited:
+        timing = min(awaited, key=lambda timing: _place(timing.condition))
+    elif bed.timings:
+        timing = max(bed.timings, key=lambda timing: timing.raised or timing.onset + timing.limit_s)
+    else:
+        return None
+    return timing, timed(timing, state.time_at(bed))
+
+
+def timed(timing: Timing, now: float) -> TimeToAlarm:
+    seconds = max(now - timing.onset, 0.0) if timing.verdict == "waiting" else timing.elapsed_s
+    return TimeToAlarm(seconds, timing.limit_s, timing.verdict)
+
+
+def _place(name: str) -> int:
+    return _URGENCY.get(name, len(_URGENCY))
+
+
+def _let_go(raised: Iterable[Alarm], board: Board | None) -> list[Episode]:
+    """When they ended is not kept. One that is newer than the board is on the next."""
+    if board is None:
+        return []
+    held = {(episode.condition, episode.raised) for episode in board.episodes}
+    return [
+        Episode(condition=a.condition, onset=a.t, raised=a.t_emit, cleared=a.t_emit, detail=a.detail)
+        for a in raised
+        if a.t_emit < board.t_emit and (a.condition, a.t_emit) not in held
+    ]
+
+
 def _answers(episode: Episode, timing: Timing) -> bool:
-    return (timing.condition, timing.raised) == (episode.condition, episode.raised)
+    return timing.raised == episode.raised and episode.condition in (
+        timing.condition,
+        _ALSO_ANSWERED_BY.get(timing.condition),
+    )
 
 
 def _without_episode(timing: Timing, now: float) -> list[Entry]:
     """A running stopwatch or a miss. A pass is left to its episode, which is on its way or long over."""
     if timing.verdict == "pass":
         return []
-    seconds = max(now - timing.onset, 0.0) if timing.verdict == "waiting" else timing.elapsed_s
-    timed = TimeToAlarm(seconds, timing.limit_s, timing.verdict)
-    return [Entry(condition(timing.condition), timing.onset, None, timed)]
+    return [Entry(condition(timing.condition), timing.onset, None, timed(timing, now))]
 
 
 def _current(entry: Entry) -> bool:

@@ -1,4 +1,6 @@
-"""Which ECG lead to show, and how large."""
+"""Which ECG lead to show, and how large to draw each signal."""
+
+import math
 
 import numpy as np
 
@@ -11,6 +13,7 @@ FLAT_MV = 0.05  # well under SIGNAL_MV, so that the choice of lead does not chat
 STRETCH_S = 2.0  # holds a beat at any rate from 30 a minute
 OUTLIER = 3.0  # times the usual peak; an artefact beyond it is clipped and does not shrink the beats
 SLACK = 1.3  # room that a smaller scale must have to spare before it is chosen
+MARGIN = 0.06  # of a signal's swing, left free above and below it
 
 
 class Gain:
@@ -44,6 +47,37 @@ def _extent(present: float, peaks: Block, beating: bool) -> float:
 
 def _step(mv: float) -> float:
     return next((step for step in STEPS_MV if step >= mv), STEPS_MV[-1])
+
+
+class Range:
+    """The bottom and the top of a trace that has no baseline, such as the pleth.
+
+    Like `Gain` it widens at once, and narrows only while `alive`, so that a flat line stays flat.
+    """
+
+    def __init__(self, step: float = 0.0) -> None:
+        """Both ends are multiples of `step`, where the unit means something."""
+        self._step = step
+        self._fitted = False
+        self.bottom, self.top = 0.0, step or 1.0
+
+    def fit(self, recent: Block, *, alive: bool) -> None:
+        low, high = (
+            float(np.fmin.reduce(recent, initial=np.nan)),
+            float(np.fmax.reduce(recent, initial=np.nan)),
+        )
+        if math.isnan(low):
+            return
+        room = max(MARGIN * (high - low), 1e-4 * abs(high), 1e-9)  # float32 must tell the ends apart
+        bottom, top = low - room, high + room
+        if self._step:
+            bottom, top = math.floor(low / self._step) * self._step, math.ceil(top / self._step) * self._step
+        if not self._fitted or (alive and (top - bottom) * SLACK < self.top - self.bottom):
+            self.bottom, self.top, self._fitted = bottom, top, True
+        if low < self.bottom:
+            self.bottom = bottom
+        if high > self.top:
+            self.top = top
 
 
 def choose_lead(trace: Trace, present: int) -> int:

@@ -19,6 +19,7 @@ class Process:
     pid: int | None = None
     restarts: int = 0
     lost: int = 0
+    recovered: int = 0
     rejected: int = 0
     reached_s: float | None = None
     """How far through the signal it has got."""
@@ -46,7 +47,8 @@ class Health:
         match message:
             case Heartbeat():
                 process.heard = True
-                process.pid, process.lost, process.rejected = message.pid, message.lost, message.rejected
+                process.pid, process.lost = message.pid, message.lost
+                process.recovered, process.rejected = message.recovered, message.rejected
             case Status():
                 process.pid, process.restarts = message.pid, message.restarts
             case Progress():

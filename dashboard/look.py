@@ -17,7 +17,6 @@ THEME = Theme(
     foreground=_WHITE,
     background=_BLACK,
     panel=_SLATE,
-    variables={"footer-background": _SLATE, "footer-key-foreground": _WHITE},
 )
 
 BOLD = Style(bold=True)
@@ -34,7 +33,13 @@ BAD = Style(color=_RED, bold=True)
 
 ECG = Style(color=_GREEN)
 SPO2 = Style(color=_CYAN)
+ABP = Style(color="#ff6b6b")
 RESP = Style(color="#f5e97a")
+P_WAVE = Style(color="#f08cff")
+BRAIN = Style(color="#a9a1ff")
+
+BUTTON = Style(color=_WHITE, bgcolor="#243041")
+CAPTION = Style(color="#ffffff", bgcolor="#12305a", bold=True)
 
 TICK_S = 0.25
 """Text is redrawn this often. Each flash is a whole number of ticks, so that it is even."""

@@ -1,58 +1,17 @@
 """All that the bus has told the screen. Widgets read it; only messages, clocks and keys change it."""
 
-import math
 from collections import deque
 
-from bus.messages import Beat, Bed, Board, EcgStatus, Message, Run, Samples, Timing, Timings, Vitals
-from bus.signals import Role
+from msgspec.structs import replace
+
+from bus.messages import Alarm, Board, Menu, Message, Notice, Run, Samples, Timings, Vitals
+from dashboard.bed import MAX_ALARMS, BedState
 from dashboard.health import Health
-from dashboard.trace import Trace
 
-HISTORY_S = {Role.ECG: 24.0, Role.SPO2: 610.0}
-"""The signals that can be drawn, the preferred first, each with a little more than its longest sweep."""
-
-MAX_BEATS = 128  # the ECG's history at 300 a minute
 MAX_EARLY = 1024  # retained messages that may arrive ahead of the Run: a few for each bed
+MAX_STRIPS = 512  # in the whole ward: 16 MB at 500 Hz
 FRESH_S = 3.0  # vitals come once a second, so two may be lost before they are blanked
-
-
-class BedState:
-    def __init__(self, bed: Bed) -> None:
-        self.bed = bed
-        signal = next(filter(None, map(bed.signal, HISTORY_S)), None)
-        self.trace = Trace(signal, HISTORY_S[signal.role]) if signal else None
-        self.beats: deque[Beat] = deque(maxlen=MAX_BEATS)
-        self.ecg_status: EcgStatus | None = None
-        self.vitals: Vitals | None = None
-        self.measured: set[str] = set()
-        """The vitals that have ever had a value."""
-        self.board: Board | None = None
-        self.timings: tuple[Timing, ...] = ()
-
-    @property
-    def name(self) -> str:
-        return self.bed.name
-
-    @property
-    def end_s(self) -> float:
-        return math.inf if self.bed.duration_s is None else self.bed.duration_s
-
-    def receive(self, message: Message) -> None:
-        match message:
-            case Samples() if self.trace and self.trace.signal.role is message.role:
-                self.trace.add(message.index, message.data)
-            case Beat():
-                self.beats.append(message)
-            case EcgStatus():
-                self.ecg_status = message
-            case Vitals():
-                self.vitals = message
-                fields = message.__struct_fields__
-                self.measured.update(name for name in fields if getattr(message, name) is not None)
-            case Board():
-                self.board = message
-            case Timings():
-                self.timings = message.timings
+ANSWER_S = 8.0  # long enough to read a refusal
 
 
 class State:
@@ -66,6 +25,11 @@ class State:
         self.selected: BedState | None = None
         self.board: Board | None = None
         """The monitor's own alarms, which concern every bed."""
+        self.raised: deque[Alarm] = deque(maxlen=MAX_ALARMS)
+        self.menu: Menu | None = None
+        self.caption = ""
+        self._answer: Notice | None = None
+        self._joined_s = 0.0
         self.health = Health(wall_s)
         self.silent: tuple[str, ...] = ()
         """The services whose silence the screen itself announces."""
@@ -88,19 +52,32 @@ class State:
         if isinstance(message, Run):
             self._start(message)
         elif message.bed is None:
-            if isinstance(message, Board):
-                self.board = message
+            self._receive_for_all(message)
         elif self.run is None:
-            if isinstance(message, Board | Timings):
+            if isinstance(message, Board | Timings | Alarm):
                 self._early.append(message)
         elif message.bed in self.beds and not self._from_the_future(message):
             self.beds[message.bed].receive(message)
 
+    def _receive_for_all(self, message: Message) -> None:
+        match message:
+            case Board():
+                self.board = message
+            case Alarm(state="raised"):
+                self.raised.append(message)
+            case Menu():
+                self.menu = message
+            case Notice(kind="caption"):
+                self.caption = message.text
+            case Notice() if self.run and message.t >= self._joined_s:  # an older one answered another screen
+                self._answer = message
+
     def _start(self, run: Run) -> None:
         if self.run:
             return
-        self.run = run
-        self.beds = {bed.name: BedState(bed) for bed in run.beds}
+        self.run, self._joined_s = run, self.now
+        strips = min(MAX_STRIPS // max(len(run.beds), 1), MAX_STRIPS // 8)
+        self.beds = {bed.name: BedState(bed, strips) for bed in run.beds}
         self.selected = next(iter(self.beds.values()), None)
         while self._early:
             self._receive(self._early.popleft())
@@ -109,22 +86,26 @@ class State:
         """Such a block would make all the true ones look like duplicates."""
         if not isinstance(message, Samples) or message.bed is None:
             return False
-        trace = self.beds[message.bed].trace
-        return trace is not None and message.index > (self.now + self._fresh_s) * trace.signal.fs
+        trace = self.beds[message.bed].tape.traces.get(message.role)
+        return trace is not None and message.index > (self.now + self.lasting(FRESH_S)) * trace.signal.fs
+
+    def lasting(self, seconds: float) -> float:
+        """On the run clock, what is at least `seconds` both in the signal and by the wall."""
+        return seconds * max(self.run.speed if self.run else 1, 1)
+
+    def is_fresh(self, bed: BedState, message: Message, for_s: float = FRESH_S) -> bool:
+        return self.time_at(bed) - max(message.t, message.t_emit) <= self.lasting(for_s)
 
     @property
-    def _fresh_s(self) -> float:
-        return FRESH_S * max(self.run.speed if self.run else 1, 1)
+    def answer(self) -> Notice | None:
+        """To what an instructor has just asked for."""
+        answer = self._answer
+        return answer if answer and self.now - answer.t <= self.lasting(ANSWER_S) else None
 
     @property
     def over(self) -> bool:
         """Every recording has ended."""
         return self.run is not None and self.now >= self.run.duration_s
-
-    @property
-    def clock_s(self) -> float:
-        """The run clock, stopped at the end of the longest recording."""
-        return min(self.now, self.run.duration_s) if self.run else 0.0
 
     def ended(self, bed: BedState) -> bool:
         return self.now >= bed.end_s
@@ -134,13 +115,9 @@ class State:
         return min(self.now, bed.end_s)
 
     def vitals(self, bed: BedState) -> Vitals | None:
-        """The latest vitals, unless they are stale."""
-        if self.silent or bed.vitals is None or self.time_at(bed) - bed.vitals.t > self._fresh_s:
+        """The latest vitals, unless they are stale. An arrest overrules a rate from up to a second before."""
+        if self.silent or bed.vitals is None or not self.is_fresh(bed, bed.vitals):
             return None
-        return bed.vitals
-
-    def select(self, step: int) -> None:
-        """Move to the bed that is `step` further on, round the end."""
-        if self.selected:
-            beds = list(self.beds.values())
-            self.selected = beds[(beds.index(self.selected) + step) % len(beds)]
+        if bed.suffers("vfib"):
+            return replace(bed.vitals, hr=None)
+        return replace(bed.vitals, hr=0) if bed.suffers("asystole") else bed.vitals

@@ -36,6 +36,10 @@ class Sweep:
         stop = self.column(now) + 1
         return range(stop - self.width * self.lines + math.ceil(self.width * ERASE_SHARE), stop)
 
+    def ending(self, now: float) -> range:
+        """One line's worth of columns, for a picture that scrolls and has no erase bar."""
+        return range(self.column(now) + 1 - self.width, self.column(now) + 1)
+
     def place(self, column: int) -> tuple[int, int]:
         """The line that a column falls on, and how far along."""
         return divmod(column % (self.width * self.lines), self.width)
@@ -67,5 +71,4 @@ class Sweep:
         windows = np.sort(sliding_window_view(low / 2 + high / 2, span))  # NaN sorts last
         middle = np.count_nonzero(~np.isnan(windows), axis=1) // 2
         baseline = windows[np.arange(len(windows)), middle]
-        with np.errstate(over="ignore"):
-            return low[span - 1 :] - baseline, high[span - 1 :] - baseline
+        return low[span - 1 :] - baseline, high[span - 1 :] - baseline

@@ -5,6 +5,7 @@ import numpy as np
 from bus.signals import Block, Signal
 
 MAX_LEADS = 12  # a full diagnostic ECG; further channels are not kept
+_HUGE = 1e12  # no reading in any unit; kept as missing, so that nothing drawn can overflow
 
 
 class Trace:
@@ -31,7 +32,8 @@ class Trace:
         if first < index:
             self._ring[:, np.arange(first, index) % self._size] = np.nan
             first = index
-        self._ring[:, np.arange(first, stop) % self._size] = data[: len(self.channels), first - index :]
+        new = data[: len(self.channels), first - index :]
+        self._ring[:, np.arange(first, stop) % self._size] = np.where(np.abs(new) < _HUGE, new, np.nan)
         self._end = stop
 
     def read(self, channel: int, start: int, stop: int) -> Block:
@@ -39,9 +41,20 @@ class Trace:
         out = np.full(stop - start, np.nan, np.float32)
         first, last = max(start, self._end - self._size, 0), min(stop, self._end)
         if first < last:
-            out[first - start : last - start] = self._ring[channel, np.arange(first, last) % self._size]
-            out[np.isinf(out)] = np.nan
+            head = self._ring[channel, first % self._size :][: last - first]
+            tail = self._ring[channel, : last - first - len(head)]
+            np.concatenate((head, tail), out=out[first - start : last - start])
         return out
+
+    def between(self, channel: int, start_s: float, stop_s: float) -> Block:
+        return self.read(channel, self.signal.count_before(start_s), self.signal.count_before(stop_s))
+
+    def excerpt(self, channel: int, start_s: float, stop_s: float) -> "Trace":
+        """A copy of one stretch of one channel."""
+        signal = Signal(self.signal.role, self.signal.fs, (self.channels[channel],))
+        kept = Trace(signal, stop_s - start_s)
+        kept.add(signal.count_before(start_s), self.between(channel, start_s, stop_s)[None])
+        return kept
 
     def at_rail(self, channel: int, low: Block, high: Block) -> np.typing.NDArray[np.bool_]:
         """Which stretches, each given by its lowest and highest sample, never leave the recorder's rail."""

@@ -1,60 +1,56 @@
-"""Draw docs/screen.svg: the real app, fed by the real monitor in virtual time, during the demo's arrest."""
+"""Draw the pictures in docs/: the real app, fed by the real monitor in virtual time, during the demo."""
 
 import asyncio
 import os
-from collections.abc import Iterable
 from pathlib import Path
+from typing import NamedTuple
 
+from feed import Feed, frames
+from msgspec.structs import replace
 from svg import picture
 
-from bedside import demo, monitor
-from bedside.plan import Plan
-from bus.messages import Heartbeat, Message
-from dashboard.app import FRAME_S, READS, Dashboard
+from bedside import demo
+from bus.settings import AlarmSettings
+from dashboard.app import Dashboard
 
-OUT = Path(__file__).resolve().parents[1] / "docs" / "screen.svg"
-SIZE = (129, 40)
-MOMENT_S = 13.1  # the alarm is up and lit, and the last beats are still on the screen
-PROCESSES = ("broker", "replayer", "rpeak", "alarms", "dashboard", "log")
+DOCS = Path(__file__).resolve().parents[1] / "docs"
 
 
-class VirtualLink:
-    """Gives one frame of the run for each `step`. Virtual time has no processes, so it beats for them."""
-
-    def __init__(self, plan: Plan) -> None:
-        playbacks = plan.open()
-        self._steps = monitor.steps(plan.run(playbacks), playbacks, block_s=FRAME_S)
-        self._now = 0.0
-        self._waiting: list[Message] = []
-
-    def step(self) -> None:
-        self._now, said = next(self._steps)
-        self._waiting += [message for message in said if isinstance(message, READS)]
-        self._waiting += [Heartbeat(service=name, pid=0) for name in PROCESSES]
-
-    def poll(self, timeout_s: float) -> list[Message]:
-        messages, self._waiting = self._waiting, []
-        return messages
-
-    def send(self, messages: Iterable[Message]) -> None:
-        """No key is pressed."""
-
-    def now(self) -> float:
-        return self._now
+class Shot(NamedTuple):
+    moment_s: float
+    """Just past a whole second, when a red alarm is lit."""
+    key: str
+    name: str
+    title: str
 
 
-async def main() -> None:
-    os.environ.pop("NO_COLOR", None)
-    link = VirtualLink(demo.scenario(beds=1, seed=0).plan)
-    app = Dashboard(link, wall_clock=link.now)
-    async with app.run_test(size=SIZE) as pilot:
-        while link.now() < MOMENT_S:
-            link.step()
+ONE_BED = (
+    Shot(165.1, "b", "screen", "a pacemaker has lost capture, and the asystole is timed"),
+    Shot(199.1, "i", "screen-console", "the instructor's console, in ventricular tachycardia"),
+    Shot(213.1, "h", "screen-history", "the alarm history, a strip of ECG, and the latencies"),
+)
+WARD = (Shot(51.1, "c", "screen-central", "the central station"),)
+
+
+async def draw(beds: int, shots: tuple[Shot, ...], size: tuple[int, int]) -> None:
+    """No key reaches this monitor, so alarms do not latch: it is as if each had been acknowledged."""
+    story = demo.scenario(beds, seed=1)
+    story = story.played_with(replace(story.plan.settings, alarms=AlarmSettings(latching=False)))
+    feed = Feed(frames(story, shots[-1].moment_s + 1))
+    app = Dashboard(feed, wall_clock=feed.now)
+    async with app.run_test(size=size) as pilot:
+        for shot in shots:
+            while feed.now() < shot.moment_s and feed.step():
+                if feed.now() % 1 == 0:
+                    app.frame()
             app.frame()
-        await pilot.pause()
-        screen = app.screen._compositor.render_strips()
-    OUT.write_text(picture(screen, "Bedside: asystole, with its time to alarm"), encoding="utf-8")
+            await pilot.press(shot.key)
+            await pilot.pause()
+            svg = picture(app.screen._compositor.render_strips(), f"Bedside: {shot.title}")
+            (DOCS / f"{shot.name}.svg").write_text(svg, encoding="utf-8")
 
 
 if __name__ == "__main__":
-    asyncio.run(main())
+    os.environ.pop("NO_COLOR", None)
+    asyncio.run(draw(1, ONE_BED, (170, 50)))
+    asyncio.run(draw(12, WARD, (170, 42)))

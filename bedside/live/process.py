@@ -3,6 +3,7 @@
 import dataclasses
 import os
 import shlex
+import os
 import sys
 from contextlib import closing
 from pathlib import Path
@@ -81,5 +82,6 @@ def dashboard(address: Address) -> None:
 
 
 def need_terminal(cure: str) -> None:
-    if not (sys.stdin.isatty() and sys.stdout.isatty()):
+    """A browser's terminal will do: textual-serve names its own driver."""
+    if not (os.environ.get("TEXTUAL_DRIVER") or (sys.stdin.isatty() and sys.stdout.isatty())):
         raise BadInput(f"the screen needs a terminal. {cure}")

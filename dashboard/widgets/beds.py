@@ -1,7 +1,11 @@
 """The beds around the one on show, and under them every other bed's alarm, the most urgent first."""
 
+from functools import partial
+
+from rich.segment import Segment
+
 from dashboard import alarms, look
-from dashboard.state import BedState
+from dashboard.bed import BedState
 from dashboard.widgets.line import Line, filled, fitting, length, shorten, span, spread
 from dashboard.widgets.panel import Panel
 
@@ -9,10 +13,11 @@ NAME_CELLS = 16
 
 
 class Beds(Panel):
-    def lines(self, width: int, height: int) -> list[Line]:
-        if self.state.selected is None:
-            return []
-        rows = (self._tabs(self.state.selected, width), self._alarms(width))
+    def wanted(self) -> bool:
+        return len(self.state.beds) > 1
+
+    def draw(self, bed: BedState, width: int, height: int) -> list[Line]:
+        rows = (self._tabs(bed, width), self._alarms(width))
         return [filled(spread(row, [], width), look.BAR) for row in rows]
 
     def _tabs(self, selected: BedState, width: int) -> Line:
@@ -35,22 +40,20 @@ class Beds(Panel):
         style = look.MUTED if self.state.ended(bed) else look.PLAIN
         if notices := alarms.on_board(bed.board):
             style = look.SIGNALLING[notices[0].condition.priority].ink
-        return [
-            span(f" {shorten(bed.name, NAME_CELLS)} ", look.CHOSEN if bed is self.state.selected else style)
-        ]
+        tab = span(f" {shorten(bed.name, NAME_CELLS)} ", look.CHOSEN if bed is self.state.selected else style)
+        return self.button([tab], partial(self.controls.choose, bed))
 
     def _alarms(self, width: int) -> Line:
         label = span(" Other beds", look.MUTED, 12)
         chips = [
-            [
-                span(
-                    f" {look.mark(notice)} {shorten(bed.name, NAME_CELLS)}: {notice.condition.title} ",
-                    look.light(notice, self.state.wall_s),
-                )
-            ]
+            self.button([self._chip(bed, notice)], partial(self.controls.open, bed))
             for bed, notice in alarms.elsewhere(self.state)
         ]
         if not chips:
             impaired = self.state.silent or alarms.on_board(self.state.board)
             return [label, span(" unknown" if impaired else " no alarms", look.MUTED)]
         return [label, *fitting(chips, width - label.cell_length)]
+
+    def _chip(self, bed: BedState, notice: alarms.Notice) -> Segment:
+        words = f" {look.mark(notice)} {shorten(bed.name, NAME_CELLS)}: {notice.condition.title} "
+        return span(words, look.light(notice, self.state.wall_s))

@@ -1,5 +1,8 @@
 """Lines of styled text. Nothing here reads markup, so a name from a file is only ever text."""
 
+import textwrap
+from collections.abc import Mapping, Sequence
+
 from rich.cells import cell_len, set_cell_size
 from rich.segment import Segment
 from rich.style import Style
@@ -60,3 +63,39 @@ def fitting(chips: list[Line], width: int) -> Line:
 def whole_clock(seconds: float) -> str:
     """A time in whole seconds, as 2:03."""
     return clock(int(seconds)).removesuffix(".0")
+
+
+def wrapped(text: str, style: Style, width: int, height: int) -> list[Line]:
+    """At most `height` lines, the last cut short if need be."""
+    rows = textwrap.wrap(printable(text), max(width, 2), max_lines=max(height, 1), placeholder="…")
+    return [[span(row, style)] for row in rows]
+
+
+def beside(blocks: Sequence[tuple[list[Line], int]], height: int) -> list[Line]:
+    """Blocks of lines side by side, each padded or cut to the width that comes with it."""
+    return [
+        [part for lines, width in blocks for part in spread(lines[y] if y < len(lines) else [], [], width)]
+        for y in range(height)
+    ]
+
+
+def marked(text: str, style: Style, marks: Mapping[int, Segment]) -> Line:
+    """`text`, whose characters are each one cell wide, with `marks` laid over it at their cells."""
+    line: Line = []
+    used = 0
+    for cell, mark in sorted(marks.items()):
+        if used <= cell < len(text):
+            line += [Segment(text[used:cell], style), Segment(mark.text[: len(text) - cell], mark.style)]
+            used = cell + len(mark.text)
+    return [*line, Segment(text[used:], style)]
+
+
+def in_sight(place: int, count: int, room: int) -> range:
+    """The part of a list of `count` that fits in `room` and holds `place`."""
+    first = max(min(place - room // 2, count - room), 0)
+    return range(first, min(first + room, count))
+
+
+def notice(words: str, width: int, height: int) -> list[Line]:
+    """A few words in the middle of an empty panel."""
+    return [[]] * (height // 2) + [centred([span(words, look.MUTED)], width)]

@@ -1,5 +1,7 @@
 """Each process of the run: whether it answers, how far behind it is, and what it has lost."""
 
+from functools import partial
+
 from rich.segment import Segment
 
 from dashboard import look
@@ -7,18 +9,20 @@ from dashboard.health import Process
 from dashboard.widgets.line import Line, heading, span, spread
 from dashboard.widgets.panel import Panel
 
-ROOMY_CELLS = 52
+ROOMY_CELLS = 62
 LATE_S = 1.0  # of wall time: a tenth of the time that an alarm may take
 
 
 class Services(Panel):
+    VIEWS = ("console",)
+
     def lines(self, width: int, height: int) -> list[Line]:
         roomy = width >= ROOMY_CELLS
         # Those in trouble come first, so that they are never the ones that do not fit.
         processes = sorted(self.state.health.processes.values(), key=lambda p: (not self._down(p), p.name))
         hidden = len(processes) - (height - 1)
         title = [span("Services", look.STRONG), span(f" +{hidden}" if hidden > 0 else "", look.MUTED)]
-        legend = "lag     pid restarts lost rejected" if roomy else "lag"
+        legend = "lag     pid restarts lost recovered rejected" if roomy else "lag"
         return [
             heading(title, [span(legend, look.MUTED)], width),
             *(self._row(process, width) for process in processes),
@@ -29,13 +33,20 @@ class Services(Panel):
 
     def _row(self, process: Process, width: int) -> Line:
         roomy = width >= ROOMY_CELLS
-        line = [span(process.name, width=10), self._standing(process, roomy)]
+        aimed_at = self.state.menu is not None and process.name == self.controls.target
+        line = [span(process.name, look.CHOSEN if aimed_at else look.PLAIN, 9), span(" ")]
+        line.append(self._standing(process, roomy))
         figures = [self._lag(process)]
         if roomy:
             figures.append(span(f"{process.pid or '':>8}", look.MUTED))
-            for count, cells in ((process.restarts, 9), (process.lost, 5), (process.rejected, 9)):
+            counts = (process.restarts, process.lost, process.recovered, process.rejected)
+            for count, cells in zip(counts, (9, 5, 10, 9), strict=True):
                 figures.append(span(f" {count:>{cells - 1}}", look.DOUBTFUL if count else look.MUTED))
-        return spread(line, figures, width)
+        return self.button(spread(line, figures, width), partial(self._aim_at, process.name))
+
+    def _aim_at(self, name: str) -> None:
+        if self.state.menu and name in self.state.menu.targets:
+            self.controls.target = name
 
     def _standing(self, process: Process, roomy: bool) -> Segment:
         if self._down(process):

@@ -1,126 +1,163 @@
-"""The sweeping trace of the bed on show: its ECG with a mark over each beat, or else its SpO2."""
+"""The sweeping traces of the bed on show, each in its lane."""
 
-from collections import defaultdict
-from dataclasses import dataclass, field
+from functools import partial
 
-from rich.style import Style
-
-from bus.signals import Block, Role
-from dashboard import braille, look
-from dashboard.gain import STRETCH_S, Gain, choose_lead
-from dashboard.state import BedState, State
+from bus.messages import Pace, PacerFinding, PWave
+from bus.signals import Role
+from dashboard import look
+from dashboard.bed import BedState
+from dashboard.controls import Lens
+from dashboard.gain import STRETCH_S, Gain
+from dashboard.lanes import lanes
 from dashboard.sweep import Sweep
-from dashboard.trace import Trace
-from dashboard.widgets.line import Line, centred, heading, shorten, span
+from dashboard.tape import HISTORY_S, Tape
+from dashboard.widgets import plots
+from dashboard.widgets.line import Line, heading, notice, shorten, span
 from dashboard.widgets.panel import Panel
 
-AXIS_CELLS = 6
 CELLS_PER_S = 16  # near the usual 25 mm/s in a small font
 LINE_S = (5, 10)  # the shortest line holds an asystole's 4 s and the beat before it
-CASCADE_ROWS = 20  # from this height the ECG runs on to a second line
+CASCADE_ROWS = 18  # from this height the ECG runs on to a second line
+RESP_SLOWER = 4  # as 6.25 mm/s is to 25
 SPO2_LINE_S = 600
 SPO2_RANGE = (60.0, 100.0)  # percent
 
-BEAT_MARKS = {"Q": ("▾", look.MUTED), "V": ("V", look.BAD), "S": ("S", look.DOUBTFUL)}
-"""Any other label is shown plain."""
-
 ECG_STATES = {"noisy": "  noisy", "lead_off": "  LEAD OFF"}
-
-
-@dataclass
-class Choice:
-    """How one bed's ECG is shown. Each lead keeps its own gain."""
-
-    lead: int = 0
-    gains: defaultdict[int, Gain] = field(default_factory=lambda: defaultdict(Gain))
+FAILURES = {"non_capture": "no capture", "non_sense": "not sensed"}
+WAVES = {
+    Role.PLETH: ("Pleth", "", look.SPO2, "pulse"),
+    Role.ABP: ("ABP", " mmHg", look.ABP, "pulse"),
+    Role.RESP: ("Resp", "", look.RESP, "resp"),
+}
+"""Name, unit, colour, and the vital that shows it to be more than noise."""
 
 
 class Waveform(Panel):
-    def __init__(self, state: State) -> None:
-        super().__init__(state)
-        self._choices: defaultdict[str, Choice] = defaultdict(Choice)
+    VIEWS = ("bed", "console", "limits", "palette")
+
+    def moves(self) -> bool:
+        return not self.controls.frozen
 
     def lines(self, width: int, height: int) -> list[Line]:
-        bed = self.state.selected
-        if width <= AXIS_CELLS or height < 3:
+        bed, frozen = self.state.selected, self.controls.frozen
+        if width <= plots.AXIS_CELLS or height < 3:
             return []
         if bed is None:
             unheard = ", ".join(self.state.health.silent(self.state.wall_s))
-            return _notice(
+            return notice(
                 f"No word from {unheard}" if unheard else "Waiting for the run to start", width, height
             )
-        if bed.trace is None:
+        if not bed.tape.traces:
             roles = ", ".join(signal.role for signal in bed.bed.signals) or "none"
-            return _notice(f"No ECG or SpO2 to draw. Signals: {roles}", width, height)
-        draw = self._ecg if bed.trace.signal.role is Role.ECG else self._spo2
-        return draw(bed, bed.trace, width, height)
-
-    def _ecg(self, bed: BedState, trace: Trace, width: int, height: int) -> list[Line]:
-        cells, now = width - AXIS_CELLS, self.state.time_at(bed)
-        line_s = min(max(round(cells / CELLS_PER_S), LINE_S[0]), LINE_S[1])
-        sweep = Sweep(cells * braille.DOTS_ACROSS, 2 if height >= CASCADE_ROWS else 1, line_s)
-        columns = sweep.visible(now)
-
-        choice = self._choices[bed.name]
-        choice.lead = choose_lead(trace, choice.lead)
-        low, high = sweep.levelled(trace, choice.lead, columns)
-        gain = choice.gains[choice.lead]
-        gain.fit(low, high, sweep.column_s, beating=bool(bed.beats) and now - bed.beats[-1].t < STRETCH_S)
-
-        status = ECG_STATES.get(bed.ecg_status.state, "") if bed.ecg_status else ""
-        name = shorten(trace.channels[choice.lead].name, width // 3)
-        title = [span(" ECG" if name == "ECG" else f" ECG {name}", look.ECG + look.BOLD)]
-        title += [span(" mV", look.MUTED), span(status, look.DOUBTFUL)]
-        lines = [heading(title, [span(f"{line_s} s a line", look.MUTED)], width)]
-        rows = (height - 1) // sweep.lines - 1
-        lows, highs = sweep.lay_out(low, columns), sweep.lay_out(high, columns)
-        for place, marks in enumerate(_beat_marks(bed, sweep, columns)):
-            lines += [marks, *_plot(lows[place], highs[place], gain.bottom, gain.top, 0, rows, look.ECG)]
+            return notice(f"No trace to draw. Signals: {roles}", width, height)
+        tape, now = (frozen.tape, frozen.t) if frozen else (bed.tape, self.state.time_at(bed))
+        lines: list[Line] = []
+        for role, rows in lanes(tape, height).items():
+            if role is Role.ECG:
+                lane = self._ecg(bed, tape, now, width, rows)
+            elif role is Role.SPO2:
+                lane = self._spo2(bed, tape, now, width, rows)
+            else:
+                lane = self._wave(bed, tape, role, now, width, rows)
+            lines += lane + [[]] * (rows - len(lane))
         return lines
 
-    def _spo2(self, bed: BedState, trace: Trace, width: int, height: int) -> list[Line]:
-        sweep = Sweep((width - AXIS_CELLS) * braille.DOTS_ACROSS, 1, SPO2_LINE_S)
-        columns = sweep.visible(self.state.time_at(bed))
+    def _line_s(self, width: int) -> int:
+        return min(max(round((width - plots.AXIS_CELLS) / CELLS_PER_S), LINE_S[0]), LINE_S[1])
+
+    def _ecg(self, bed: BedState, tape: Tape, now: float, width: int, height: int) -> list[Line]:
+        line_s = self._line_s(width) / self.controls.sweep
+        sweep = Sweep(
+            plots.dots_in(width), 2 if height >= CASCADE_ROWS and line_s <= LINE_S[1] else 1, line_s
+        )
+        columns, lens = sweep.visible(now), self.controls.lenses[bed.name]
+        low, high = sweep.levelled(tape.traces[Role.ECG], lens.lead_on(tape), columns)
+        gain = lens.gains[lens.lead]
+        gain.fit(low, high, sweep.column_s, beating=is_beating(tape, now))
+        scale = (gain.bottom, gain.top)
+        if times := self.controls.gain:
+            scale = (Gain().bottom / times, Gain().top / times)
+
+        def dot_on(line: int, t: float) -> int | None:
+            place = sweep.place(column := sweep.column(t))
+            return place[1] if place[0] == line and column in columns else None
+
+        lines = [self._ecg_heading(bed, tape, lens, sweep, now, width)]
+        lows, highs = sweep.lay_out(low, columns), sweep.lay_out(high, columns)
+        for line in range(sweep.lines):
+            marks = plots.marks_on(tape, partial(dot_on, line))
+            lines += plots.ecg(lows[line], highs[line], scale, (height - 1) // sweep.lines, marks)
+        return lines
+
+    def _ecg_heading(
+        self, bed: BedState, tape: Tape, lens: Lens, sweep: Sweep, now: float, width: int
+    ) -> Line:
+        controls = self.controls
+        name = shorten(tape.traces[Role.ECG].channels[lens.lead].name, width // 3)
+        title = [
+            span(" ECG" if name == "ECG" else f" ECG {name}", look.ECG + look.BOLD),
+            span(" mV", look.MUTED),
+        ]
+        title = self.button(title, controls.next_lead)
+        title.append(span(ECG_STATES.get(bed.ecg_status.state, "") if bed.ecg_status else "", look.DOUBTFUL))
+        if controls.frozen:
+            title += [span(" "), *self.button([span(" FROZEN ", look.CHOSEN)], controls.freeze)]
+        title += _legend(tape, now - sweep.line_s * sweep.lines)
+        pacer = bed.analyzers.get("pacer")
+        if pacer and pacer.state == "unable":
+            title.append(span("  no pacer analysis", look.MUTED))
+        gain = f"×{controls.gain:g}" if controls.gain else "auto"
+        choices = [
+            *self.button([span(f"gain {gain}  ", look.MUTED)], controls.next_gain),
+            *self.button([span(f"{sweep.line_s:g} s a line", look.MUTED)], controls.next_sweep),
+        ]
+        return heading(title, choices, width)
+
+    def _wave(self, bed: BedState, tape: Tape, role: Role, now: float, width: int, height: int) -> list[Line]:
+        name, unit, ink, vital = WAVES[role]
+        line_s = self._line_s(width) * (RESP_SLOWER if role is Role.RESP else 1 / self.controls.sweep)
+        sweep, trace = Sweep(plots.dots_in(width), 1, line_s), tape.traces[role]
+        columns = sweep.visible(now)
         low, high = (sweep.lay_out(edge, columns)[0] for edge in sweep.envelope(trace, 0, columns))
-        title = [span(" SpO2", look.SPO2 + look.BOLD), span(" %  no ECG on this bed", look.MUTED)]
-        limit = bed.board.limits.spo2_low if bed.board else SPO2_RANGE[0]
+        extent = self.controls.lenses[bed.name].ranges[role]
+        alive = bool(getattr(self.state.vitals(bed), vital, None))
+        extent.fit(trace.between(0, now - max(line_s, HISTORY_S[role] / 2), now), alive=alive)
+        title = [span(f" {name}", ink + look.BOLD), span(unit, look.MUTED)]
+        return [
+            heading(title, [span(f"{line_s:g} s a line", look.MUTED)] if role is Role.RESP else [], width),
+            *plots.plot(low, high, (extent.bottom, extent.top), height - 1, ink, named=bool(unit)),
+        ]
+
+    def _spo2(self, bed: BedState, tape: Tape, now: float, width: int, height: int) -> list[Line]:
+        sweep = Sweep(plots.dots_in(width), 1, SPO2_LINE_S)
+        columns = sweep.visible(now)
+        low, high = (sweep.lay_out(e, columns)[0] for e in sweep.envelope(tape.traces[Role.SPO2], 0, columns))
+        remark = " %" if Role.ECG in tape.traces else " %  no ECG on this bed"
+        title = [span(" SpO2", look.SPO2 + look.BOLD), span(remark, look.MUTED)]
+        limit = bed.board.limits.spo2_low if bed.board else None
         return [
             heading(title, [span(f"{SPO2_LINE_S // 60} min a line", look.MUTED)], width),
-            *_plot(low, high, *SPO2_RANGE, limit, height - 2, look.SPO2),
+            *plots.plot(low, high, SPO2_RANGE, height - 1, look.SPO2, level=limit),
         ]
 
 
-def _notice(words: str, width: int, height: int) -> list[Line]:
-    return [[]] * (height // 2) + [centred([span(words, look.MUTED)], width)]
+def is_beating(tape: Tape, now: float) -> bool:
+    beat = tape.last_beat(now)
+    return beat is not None and now - beat.t < STRETCH_S
 
 
-def _plot(
-    low: Block, high: Block, bottom: float, top: float, level: float, rows: int, ink: Style
-) -> list[Line]:
-    """A trace beside an axis that names its bottom, its top and one level between."""
-    level_row = round((top - level) / (top - bottom) * (rows * braille.DOTS_DOWN - 1)) // braille.DOTS_DOWN
-    ticks = {level_row: (level, "┤"), rows - 1: (bottom, "┘"), 0: (top, "┐")}
-    axis = {row: f"{value:g}{tick}" for row, (value, tick) in ticks.items()}
+def _legend(tape: Tape, since: float) -> Line:
+    """What the marks on show mean, other than the beats' labels."""
+    meanings = {}
+    for mark in (mark for mark in tape.marks if mark.t >= since):
+        if isinstance(mark, PacerFinding):
+            meanings[FAILURES[mark.finding]] = plots.FAILURES[mark.finding]
+        elif isinstance(mark, Pace):
+            meanings["pacer"] = plots.SPIKE
+        elif isinstance(mark, PWave):
+            meanings["hidden P"] = plots.HIDDEN_P
     return [
-        [span(axis.get(row, "│").rjust(AXIS_CELLS), look.MUTED), span(dots, ink)]
-        for row, dots in enumerate(braille.plot(low, high, bottom, top, rows))
+        part
+        for words in sorted(meanings)
+        for part in (span("  "), meanings[words], span(f" {words}", look.MUTED))
     ]
-
-
-def _beat_marks(bed: BedState, sweep: Sweep, columns: range) -> list[Line]:
-    """The row of marks above each line of the sweep."""
-    labels: list[dict[int, str]] = [{} for _ in range(sweep.lines)]
-    for beat in bed.beats:
-        if (column := sweep.column(beat.t)) in columns:
-            line, dot = sweep.place(column)
-            labels[line][AXIS_CELLS + dot // braille.DOTS_ACROSS] = beat.label
-    rows: list[Line] = []
-    for by_cell in labels:
-        row: Line = []
-        used = 0
-        for cell, label in sorted(by_cell.items()):
-            mark, style = BEAT_MARKS.get(label, (label, look.PLAIN))
-            row.append(span(mark.rjust(cell + 1 - used), style))
-            used = cell + 1
-        rows.append(row)
-    return rows

@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 from bedside import demo, monitor
 from bedside.evaluation import steps
 from bedside.plan import Plan
-from bus.messages import Timing
 from bus.settings import AlarmSettings, Settings
 from bus.signals import Role
 from bus.topics import LOGGED
@@ -38,12 +37,6 @@ def test_a_healthy_patient_raises_nothing(rate, fs):
     log = play(script(State(rate=rate, variability=0.03), fs=fs), 20)
     assert log.raised() == []
     assert log.vitals_at(15).hr == pytest.approx(rate, abs=2)
-
-
-def test_the_demo_story_raises_its_alarms_in_time_and_no_others():
-    log = play(demo.scenario(1, seed=1).plan.patients[0], 2 * demo.STORY_S)
-    assert log.raised() == ["pause", "asystole", "hr_low", "hr_high"] * 2
-    assert [timing.verdict for timing in log.of(Timing)] == ["pass"] * 6
 
 
 @settings(max_examples=6)

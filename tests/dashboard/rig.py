@@ -5,16 +5,18 @@ import functools
 import inspect
 
 import numpy as np
-from textual.widgets import Footer
+from textual.events import Key
 
 from bus.messages import Beat, Bed, Board, Episode, Heartbeat, Run, Vitals, samples
 from bus.settings import AlarmSettings
 from bus.signals import Channel, Role, Signal
 from dashboard.app import Dashboard
+from dashboard.widgets.key_bar import KeyBar
 
 ECG = Signal(Role.ECG, 250, (Channel("II", rails=(-5, 5)),))
 SPO2 = Signal(Role.SPO2, 1, (Channel("SpO2"),))
 BED = Bed("ada", (ECG, SPO2))
+HEART = Bed("ada", (ECG,))
 
 
 def spikes(t):
@@ -75,10 +77,25 @@ class Rig:
     async def start(self, *beds, **fields):
         beds = beds or (BED,)
         self.at(0, Run(beds=beds, **fields), *(board(bed=bed.name) for bed in beds))
-        await self.pilot.pause()
+        await self.settle()
 
     async def press(self, *keys):
-        await self.pilot.press(*keys)
+        """Without the pilot's wait for an idle CPU, which takes long on a busy machine."""
+        for key in keys:
+            self.app.post_message(Key(key, key if len(key) == 1 else None))
+        await self.settle()
+
+    async def settle(self):
+        """Until the layout has followed the panels that came and went, and each has drawn itself."""
+        for _ in range(2):
+            await self.pilot.pause(0)
+        self.app.redraw()
+
+    async def click(self, words):
+        """On the last place where the screen shows them."""
+        y, line = [(y, line) for y, line in enumerate(self.text.splitlines()) if words in line][-1]
+        await self.pilot.click(offset=(line.index(words), y))
+        await self.settle()
 
     def _strips(self):
         return self.app.screen._compositor.render_strips()
@@ -100,11 +117,14 @@ class Rig:
         return next(segment.style for strip in self._strips() for segment in strip if words in segment.text)
 
     async def keys(self):
-        await self.pilot.pause()
-        return self.words(Footer)
+        await self.settle()
+        return self.words(KeyBar)
 
 
-def on_screen(size=(80, 24)):
+SMALL, LARGE = (80, 24), (170, 50)
+
+
+def on_screen(size=SMALL):
     """Run an async test, whose first argument is a `Rig`, on a terminal of `size`."""
 
     def decorate(test):

@@ -5,7 +5,7 @@ from dashboard.widgets.alarm_list import AlarmList
 from dashboard.widgets.banner import Banner
 from dashboard.widgets.beds import Beds
 from dashboard.widgets.title import Title
-from tests.dashboard.rig import ECG, board, episode, on_screen
+from tests.dashboard.rig import ECG, HEART, board, episode, on_screen
 
 
 def timings(verdict, **fields):
@@ -15,32 +15,33 @@ def timings(verdict, **fields):
 
 @on_screen()
 async def test_the_stopwatch_runs_until_the_alarm_and_stops_as_a_pass(rig):
-    await rig.start()
+    await rig.start(HEART)
     rig.at(12, timings("waiting"))
     assert "No alarms" in rig.words(Banner)
-    assert "Asystole awaited 2.0 s of 10 s" in rig.words(AlarmList)
+    assert "Asystole awaited 2.0 s of 10 s" in rig.words(Banner)
     rig.at(13.5)
     assert "awaited 3.5 s" in rig.words(AlarmList)
     rig.at(15, board(episode("asystole")), timings("pass", raised=14.3, elapsed_s=4.4))
     assert rig.words(Banner) == "!!! ASYSTOLE time to alarm 4.4 s of 10 s PASS"
-    assert rig.words(AlarmList).endswith("time to alarm 0:14 !!! Asystole active 4.4 s of 10 s PASS")
+    assert rig.words(AlarmList).endswith("time to alarm 0:14 !!! Asystole active 4.4 s PASS")
 
 
 @on_screen()
 async def test_a_miss_is_listed_whether_the_alarm_came_late_or_never(rig):
-    await rig.start()
+    await rig.start(HEART)
     rig.at(21, timings("miss"))
-    assert "Asystole missed none of 10 s MISS" in rig.words(AlarmList)
+    assert "Asystole missed none MISS" in rig.words(AlarmList)
+    assert "Asystole awaited none of 10 s MISS" in rig.words(Banner)
     rig.at(22, board(episode("asystole", raised=21.5)), timings("miss", raised=21.5, elapsed_s=11.5))
-    assert "Asystole active 11.5 s of 10 s MISS" in rig.words(AlarmList)
+    assert "Asystole active 11.5 s MISS" in rig.words(AlarmList)
     assert "missed" not in rig.text
 
 
 @on_screen()
 async def test_without_a_true_onset_the_time_is_an_estimate_and_is_not_judged(rig):
-    await rig.start()
+    await rig.start(HEART)
     rig.at(15, board(episode("asystole")))
-    assert "~4.3 s of 10 s est." in rig.words(AlarmList)
+    assert "~4.3 s of 10 s est." in rig.words(Banner)
     assert "PASS" not in rig.text
 
 
@@ -57,7 +58,7 @@ async def test_acknowledging_changes_nothing_until_the_board_comes_back(rig):
 
 @on_screen()
 async def test_the_banner_puts_the_most_urgent_first_and_hides_what_is_outranked_or_over(rig):
-    await rig.start()
+    await rig.start(HEART)
     episodes = (
         episode("signal_lost"),
         episode("hr_low", outranked=True),
@@ -125,7 +126,6 @@ async def test_an_alarm_on_the_last_of_64_beds_is_seen_heard_and_one_key_away(ri
     rig.at(15, *crowd, board(episode("asystole"), bed="bed-64"))
     assert "Other beds !!! bed-64: Asystole !! bed-2: HR high +17 more" in rig.words(Beds)
     assert rig.bells == [15]
-    assert (await rig.keys()).endswith("n Next bed p Previous u Most urgent q Quit")
     await rig.press("u", "a")
     assert "ASYSTOLE" in rig.words(Banner)
     assert rig.style_of(" bed-64 ").reverse

@@ -5,7 +5,7 @@ from bus.messages import Beat, Bed, Ecg, EcgStatus, Heartbeat, Progress, Run, St
 from bus.signals import Channel, Role, Signal
 from dashboard.widgets.banner import Banner
 from dashboard.widgets.digits import large
-from dashboard.widgets.numerics import Numerics
+from dashboard.widgets.numerics import LABEL_CELLS, Numerics
 from dashboard.widgets.services import Services
 from dashboard.widgets.title import Title
 from dashboard.widgets.waveform import Waveform
@@ -14,7 +14,7 @@ from tests.dashboard.rig import BED, ECG, SPO2, beating, block, board, episode, 
 
 def reads(rig, number):
     """Whether the numerics show `number`, in large digits of any size."""
-    shown = "\n".join(line.strip() for line in rig.inside(Numerics))
+    shown = "\n".join(line[LABEL_CELLS:].strip() for line in rig.inside(Numerics))
     return any("\n".join(map(str.strip, large(number, scale))) in shown for scale in range(1, 5))
 
 
@@ -27,7 +27,7 @@ async def test_it_waits_for_the_run_without_an_alarm_and_keeps_a_board_that_came
     rig.alive = []
     rig.at(0.5)
     assert "Waiting for the run to start" in rig.text
-    assert await rig.keys() == "a Acknowledge s Pause audio q Quit"
+    assert await rig.keys() == "a Ack s Silence i Instructor c Central h History t Trends / Commands q Quit"
     await rig.press("a", "s", "n", "u")
     rig.at(5)
     assert "No word from broker, alarms" in rig.text
@@ -59,7 +59,7 @@ async def test_vitals_stand_beside_their_limits_and_are_blanked_when_stale(rig):
     assert reads(rig, "60")
     assert reads(rig, "97")
     assert "50–120" in rig.text
-    assert "≥ 90" in rig.text
+    assert "90–100" in rig.text
     rig.at(10.5)
     assert reads(rig, "---")
     assert not reads(rig, "60")
@@ -76,7 +76,9 @@ async def test_it_follows_a_resize_to_any_size(rig):
         await rig.pilot.resize_terminal(*size)
     assert {len(line) for line in rig.text.splitlines()} == {170}
     assert rig.text.count("▾") == 14  # two lines of 7 s
-    assert all(reads(rig, number) for number in ("45", "46", "12"))
+    assert reads(rig, "45")
+    assert "Pulse 46" in rig.text
+    assert "Resp 12" in rig.text
 
 
 @on_screen()
@@ -100,7 +102,7 @@ async def test_a_bed_without_ecg_shows_what_it_has(rig):
     assert dots(rig.text)
     assert reads(rig, "94")
     await rig.press("n")
-    assert "No ECG or SpO2 to draw. Signals: eeg" in rig.text
+    assert "No trace to draw. Signals: eeg" in rig.text
 
 
 @on_screen()
@@ -113,7 +115,7 @@ async def test_the_last_screen_of_a_recording_stays_up_in_silence(rig):
     assert rig.inside(Waveform) == trace
     assert "0:20 / 0:20" in rig.words(Title)
     assert rig.words(Banner).endswith("RECORDING ENDED")
-    assert "HR at the end" in rig.text
+    assert "HR last" in rig.text
     assert reads(rig, "60")
     assert "NOT MONITORING" not in rig.text
     assert rig.bells == []
@@ -122,18 +124,19 @@ async def test_the_last_screen_of_a_recording_stays_up_in_silence(rig):
 @on_screen(size=(170, 50))
 async def test_service_health_shows_lag_restarts_losses_and_silence(rig):
     await rig.start()
+    await rig.press("i")
     rig.at(
         10,
         Status(service="rpeak", pid=41, state="up", restarts=2),
-        Heartbeat(service="rpeak", pid=41, lost=3, rejected=4),
+        Heartbeat(service="rpeak", pid=41, lost=3, recovered=5, rejected=4),
         Progress(service="rpeak", t_emit=9.7),
     )
-    assert "rpeak up 0.30 s 41 2 3 4" in rig.words(Services)
+    assert "rpeak up 0.30 s 41 2 3 5 4" in rig.words(Services)
     rig.at(13)
     assert "rejected rpeak DOWN 3.30 s" in rig.words(Services)
     rig.alive = []
     rig.at(16)
-    assert "alarms ? 1 0 0 0 broker DOWN" in rig.words(Services)
+    assert "alarms ? 1 0 0 0 0 broker DOWN" in rig.words(Services)
 
 
 @on_screen()
@@ -181,6 +184,6 @@ async def test_without_colour_an_alarm_is_still_a_solid_bar(rig):
     await rig.start()
     rig.at(15, *beating(0, 15), board(episode("asystole")))
     assert rig.style_of("!!! ASYSTOLE").reverse
-    for words in ("!!! ASYSTOLE", "ECG II", "Acknowledge"):
+    for words in ("!!! ASYSTOLE", "ECG II", "Silence"):
         assert rig.style_of(words).color.is_default
         assert rig.style_of(words).bgcolor.is_default
