@@ -33,7 +33,7 @@ class Spike(NamedTuple):
     """The number of its sample."""
     lead: int
     size_mv: float
-    """Signed, as recorded."""
+    """Of its peak: signed, as recorded."""
 
 
 class SpikeFinder:
@@ -71,11 +71,12 @@ class SpikeFinder:
             return []
         windows, size, swing, jump = windows[steep], size[steep], swing[steep], jump[steep]
         twin = self._is_twin(windows) | self._is_twin(windows[:, ::-1])
-        found = steep[
-            twin | self._is_pulse(windows, np.abs(size), swing) | self._is_tail(windows, jump, swing)
-        ]
-        sizes = dict(zip(steep.tolist(), size.tolist(), strict=True))
-        return sorted(Spike(start + int(ats[i]), int(leads[i]), sizes[i]) for i in found.tolist())
+        found = twin | self._is_pulse(windows, np.abs(size), swing) | self._is_tail(windows, jump, swing)
+        apart = windows[found] - np.sort(windows[found])[:, [centre]]
+        pulses = apart[:, centre - 2 * edge : centre + 2 * edge + 1]
+        peaks = pulses[np.arange(len(pulses)), np.abs(pulses).argmax(axis=1)]
+        rows = zip(ats[steep[found]].tolist(), leads[steep[found]].tolist(), peaks.tolist(), strict=True)
+        return sorted(Spike(start + at, lead, mv) for at, lead, mv in rows)
 
     def _is_pulse(self, windows: Floats, size: Floats, swing: Floats) -> Flags:
         flanks = np.sort(windows[:, np.abs(self._near) > self._half], axis=1)

@@ -13,6 +13,7 @@ from services.pacer.timing import LONGEST_CYCLE_S, SHORTEST_CYCLE_S, TOGETHER_S
 CLEAR = 12.0  # times the noise
 PROOFS = ((3, 15.0, 10.0), (3, 30.0, 30.0), (2, 100.0, 30.0))  # so many, so prominent, in so many seconds
 PROOF_STEPS = 4  # or any that keep time over this many intervals
+RUN, RUN_PROMINENCE = 4, 8.0  # or this many alike, with no other candidate among them
 IN_STEP_S = 0.01  # two samples at the lowest rate, and a little drift
 ALIKE = 1.5  # the ratio of sizes within which two spikes may be from one electrode
 BELIEVED_S = 120.0  # after the latest proof
@@ -51,16 +52,18 @@ class Belief:
             apart = sum(b - a > TOGETHER_S for a, b in zip([-math.inf, *times], times, strict=False))
             if new.prominence >= prominence and apart >= count:
                 return True
+        run = list(self._seen)[-RUN:]
+        if len(run) == RUN and all(_alike(one, new) and one.prominence >= RUN_PROMINENCE for one in run):
+            return True
         return self._steps(new, -1) >= PROOF_STEPS
 
     def _belongs(self, one: Candidate) -> bool:
         """A faint one must keep time with others, or look like them."""
         if one.prominence >= CLEAR:
             return True
-        alike = [s for s in self._taken if s.lead == one.lead and 1 / ALIKE < s.size_mv / one.size_mv < ALIKE]
-        return (
-            2 * len(alike) >= max(len(self._taken), 4) or max(self._steps(one, -1), self._steps(one, 1)) >= 2
-        )
+        if 2 * sum(_alike(one, other) for other in self._taken) >= max(len(self._taken), RUN):
+            return True
+        return max(self._steps(one, -1), self._steps(one, 1)) >= 2
 
     def _steps(self, one: Candidate, way: int) -> int:
         """The most equal intervals in a row that lead away from it, back in time or forward."""
@@ -73,3 +76,7 @@ class Belief:
                     steps, reached = steps + 1, gap
             most = max(most, steps)
         return most
+
+
+def _alike(one: Candidate, other: Candidate) -> bool:
+    return one.lead == other.lead and 1 / ALIKE < one.size_mv / other.size_mv < ALIKE

@@ -81,10 +81,13 @@ class Claims:
             self._captures += discharge.captured
             self._escape_s = interval.rr_s if discharge.captured else self._escape_s
             return
-        doubtful = self._sight.doubtful(t - INSIDE_S, t + NO_QRS_S)
+        mistimed = self._sight.learning(t) and (finding == "non_sense" or interval.answered)
+        doubtful = mistimed or self._sight.doubtful(t - INSIDE_S, t + NO_QRS_S)
         if finding == "non_sense":
+            # Before the QRS of an atrial pacemaker, a chance ventricular beat looks the same.
+            before_qrs = interval.pace_to_r_s < self._timeline.timing.conducted_s - INSIDE_S
             if not doubtful:
-                self._non_sense.fail(t, SIGN)
+                self._non_sense.fail(t, HINT if before_qrs else SIGN)
         elif doubtful or interval.pace_to_r_s <= NO_QRS_S:
             if discharge.on_time:
                 self._non_capture.fail(t, HINT)

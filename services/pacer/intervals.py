@@ -54,7 +54,7 @@ class _Place(NamedTuple):
 
 
 class Timeline:
-    """Beats and spikes in; each discharge out, once. Without `responses` it goes by the reported beats alone."""
+    """Beats and spikes in; each discharge out, once. With no `responses`, only reported beats count."""
 
     def __init__(self, responses: Responses | None = None) -> None:
         self.beats: list[float] = []
@@ -84,8 +84,8 @@ class Timeline:
         av_s = self._av_delay(place)
         if av_s:
             self.timing.av.add(av_s)
-        elif self._overlooked_beat(place, spikes[-1]):
-            self.add_beat(place.t + (self.timing.latency.s or ONSET_S))
+        elif (beat := self._overlooked_beat(place, spikes[-1])) is not None:
+            self.add_beat(beat)
             place = self._place(place.t)
         discharge = self._describe(spikes, place, av_s)
         if not discharge.atrial:
@@ -100,14 +100,18 @@ class Timeline:
         pace_to_r = self.beats[count] - t if count < len(self.beats) else math.inf
         return _Place(t, count, min(r_to_pace, LONGEST_CYCLE_S), min(pace_to_r, UNANSWERED_S))
 
-    def _overlooked_beat(self, place: _Place, last_spike: float) -> bool:
+    def _overlooked_beat(self, place: _Place, last_spike: float) -> float | None:
+        """When the ECG shows a QRS under this discharge, or after it, that was not reported."""
         if not self._responses or place.r_to_pace_s < REFRACTORY_S[0]:
-            return False
+            return None
         if place.pace_to_r_s < DIRECT_S:
             self._responses.captured(last_spike)
-            return False
+            return None
+        if place.r_to_pace_s > REFRACTORY_S[1] and self._responses.under_way(place.t):
+            return place.t
         next_spike = self._waiting[0][0] if self._waiting else math.inf
-        return self._responses.evoked(last_spike, min(place.t + place.pace_to_r_s - ONSET_S, next_spike))
+        evoked = self._responses.evoked(last_spike, min(place.t + place.pace_to_r_s - ONSET_S, next_spike))
+        return place.t + (self.timing.latency.s or ONSET_S) if evoked else None
 
     def _describe(self, spikes: tuple[float, ...], place: _Place, av_s: float) -> Discharge:
         timing, (t, _, r_to_pace, pace_to_r) = self.timing, place
@@ -120,11 +124,13 @@ class Timeline:
         refractory = r_to_pace < REFRACTORY_S[0] and pace_to_r > DIRECT_S and not timing.conducted_s
         excused = atrial or (deaf and refractory) or self._meets_pvc(place)
         early = 0.0 if excused else self._early(place, deaf=deaf)
-        late = 0.0 if excused else self._late(place, paired=paired, on_time=on_time)
+        unready = early >= SENSED_S and r_to_pace <= REFRACTORY_S[1]  # it could not have captured
+        late = 0.0 if excused or unready else self._late(place, paired=paired, on_time=on_time)
         early, late = (min(max(value, 0.0), MOST_S) for value in (early, late))
         count = len(earlier) + 1 + bool(av_s)
         interval = Interval(count, place.rr_s, r_to_pace, pace_to_pace, pace_to_r, early, late, excused)
-        prompt = (pace_to_r < DIRECT_S and not timing.conducted_s) or max(early, late) < SENSED_S
+        outrun = timing.conducted_s and timing.due_from_spike(t) and place.rr_s < timing.cycle.s - INSIDE_S
+        prompt = (pace_to_r < DIRECT_S and not outrun) or max(early, late) < SENSED_S
         return Discharge(spikes, interval, atrial, on_time, not excused and interval.answered and prompt)
 
     # Which chamber
@@ -170,7 +176,9 @@ class Timeline:
         conducted_s, cycle_s = self.timing.conducted_s, self.timing.cycle.s
         near = self.beats[max(place.beats_before - 2, 0) : place.beats_before + 1] if conducted_s else []
         return any(
-            beat in self._ventricular and beat - before < cycle_s + CLOCK_S and beat < place.t + conducted_s
+            beat in self._ventricular
+            and beat - before < cycle_s + CLOCK_S
+            and -cycle_s < beat - place.t < conducted_s
             for before, beat in pairwise(near)
         )
 
@@ -180,10 +188,10 @@ class Timeline:
         timing, (t, count, r_to_pace, pace_to_r) = self.timing, place
         latency, conducted = timing.latency.s or min(pace_to_r, DIRECT_S), timing.conducted_s
         from_spike = timing.due_from_spike(t)
-        if from_spike and conducted and max(pace_to_r - conducted, place.rr_s - timing.cycle.s) < -INSIDE_S:
+        if timing.latency.settled and conducted and pace_to_r < conducted - INSIDE_S:
             return MOST_S  # it fell between a P wave and its QRS
-        captures_too_soon = r_to_pace < DEAF_S and abs(pace_to_r - latency) <= CLOCK_S and not conducted
-        if deaf or (from_spike and captures_too_soon):  # what it came after was a T wave, and no beat
+        t_wave = count > 1 and self.beats[count - 1] - self.beats[count - 2] < REFRACTORY_S[0]
+        if deaf or (t_wave and from_spike and pace_to_r < DIRECT_S):
             return 0.0
         if pace_to_r > ANSWER_S:
             should_capture = r_to_pace > REFRACTORY_S[1]
@@ -191,19 +199,20 @@ class Timeline:
         older = self.beats[max(count - 6, 0) : max(count - 1, 0)]
         if from_spike or any(abs(t - beat + conducted - timing.cycle.s) <= SENSED_S for beat in older):
             return timing.cycle.s - latency - r_to_pace
-        if r_to_pace < REFRACTORY_S[0] and timing.latency.settled and not conducted:
-            return MOST_S
+        spikeless = self._spikeless(place)
+        if r_to_pace < REFRACTORY_S[0] and not timing.due_from_beat(r_to_pace):
+            own_rhythm = bool(spikeless) and spikeless[-1][1] == self.beats[count - 1]
+            if own_rhythm or (timing.latency.settled and not conducted):
+                return MOST_S
         # A new rate, or a P wave that it follows; unless it has just let longer intervals go by.
-        return self._tolerated(place) - (timing.latency.s or pace_to_r) - r_to_pace
+        tolerated = min((b - a for a, b in spikeless[-3:]), default=0.0)
+        return tolerated - (timing.latency.s or pace_to_r) - r_to_pace
 
-    def _tolerated(self, place: _Place) -> float:
-        """A recent R-R with no spike in it, which the escape interval cannot be shorter than."""
+    def _spikeless(self, place: _Place) -> list[tuple[float, float]]:
+        """The recent R-R intervals with no spike in them. The escape interval is no shorter than these."""
         beats = self.beats[bisect_left(self.beats, place.t - RECENT_S) : place.beats_before]
-        spikes = [one.t for one in self._past]
-        spikeless = [
-            b - a for a, b in pairwise(beats) if bisect_left(spikes, a) == bisect_left(spikes, b + INSIDE_S)
-        ]
-        return min(spikeless[-3:], default=0.0)
+        spikes = [one.t - INSIDE_S for one in self._past]
+        return [(a, b) for a, b in pairwise(beats) if bisect_left(spikes, a) == bisect_left(spikes, b)]
 
     def _late(self, place: _Place, *, paired: bool, on_time: bool) -> float:
         timing, pace_to_r = self.timing, place.pace_to_r_s

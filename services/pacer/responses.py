@@ -6,6 +6,7 @@ capture, so the ECG itself is asked. A spike's tail only decays, and a beat both
 
 import math
 from collections import deque
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,16 +17,24 @@ SKIPPED_S = 0.02  # the spike and its ringing
 STEP_S, STEPS = 0.03, 15  # the median of each step is kept, which sheds noise and further spikes
 WAVE_MV = 0.3  # more than a P wave
 SMALL_WAVE_MV, SAME_MV = 0.12, 0.1  # a smaller one must stray far, or be this near one that was a beat
+ONSET_MV = 0.25  # within 25 ms: steeper than a P or T wave
+RINGING = 0.05  # of a spike: what a filter may put before it
 KEPT_S = 120.0  # longer than a block and the spikes that are held back
+
+
+class _Trace(NamedTuple):
+    after: Floats
+    """(leads, `STEPS`), from the level before the spike."""
+    under_way: bool
 
 
 class Responses:
     def __init__(self, fs: float, leads: int) -> None:
         self._fs = fs
-        self._step = round(STEP_S * fs)
+        self._step, self._skipped = round(STEP_S * fs), round(SKIPPED_S * fs)
         self._ecg = History((leads,), (STEPS + 4) * self._step)
         self._awaited: deque[float] = deque()
-        self._traces: dict[float, Floats] = {}
+        self._traces: dict[float, _Trace] = {}
         self._beats: deque[Floats] = deque(maxlen=4)
 
     def push(self, samples: Floats, origin: int, spikes: list[float]) -> None:
@@ -34,22 +43,32 @@ class Responses:
         self._awaited += spikes
         while self._awaited:
             t = self._awaited[0]
-            start = round((t + SKIPPED_S) * self._fs) - origin
-            stop = start + STEPS * self._step
-            if stop > self._ecg.end:
+            at = round(t * self._fs) - origin
+            if at + self._skipped + STEPS * self._step > self._ecg.end:
                 return
-            steps = np.sort(self._ecg.span(start, stop).reshape(-1, STEPS, self._step), axis=2)
-            before = np.sort(self._ecg.span(start - 2 * self._step, start - self._step), axis=1)
-            self._traces[self._awaited.popleft()] = steps[..., self._step // 2] - before[:, [self._step // 2]]
+            self._traces[self._awaited.popleft()] = self._trace(at)
             while (oldest := next(iter(self._traces))) < t - KEPT_S:
                 del self._traces[oldest]
+
+    def _trace(self, at: int) -> _Trace:
+        step, start, third = self._step, at + self._skipped, round(self._step / 3)
+        after = _median(self._ecg.span(start, start + STEPS * step).reshape(-1, STEPS, step))
+        level = _median(self._ecg.span(at - step - 2 * third, at - 2 * third))
+        onset = _median(self._ecg.span(at - third - third // 2, at - third // 2))
+        spike_mv = np.ptp(self._ecg.span(at - third, at + third), axis=1)
+        under_way = np.abs(onset - level) >= np.maximum(ONSET_MV, RINGING * spike_mv)
+        return _Trace(after - level[:, None], bool(under_way.any()))
+
+    def under_way(self, spike: float) -> bool:
+        """Whether a QRS had begun before it. Cutting out the spike can take such a QRS with it."""
+        return spike in self._traces and self._traces[spike].under_way
 
     def evoked(self, spike: float, until: float) -> bool:
         """Whether any lead shows a beat between the two."""
         steps = math.floor(min((until - spike - SKIPPED_S) / STEP_S, STEPS))
         if spike not in self._traces or steps < 3:
             return False
-        trace = self._traces[spike][:, :steps]
+        trace = self._traces[spike].after[:, :steps]
         wave_mv = _wave_mv(trace)
         same = (np.ptp(trace - beat[:, :steps], axis=1).max() <= 2 * SAME_MV for beat in self._beats)
         return wave_mv >= WAVE_MV or (
@@ -59,7 +78,11 @@ class Responses:
     def captured(self, spike: float) -> None:
         """The beat finder reported a QRS straight after it."""
         if spike in self._traces:
-            self._beats.append(self._traces[spike])
+            self._beats.append(self._traces[spike].after)
+
+
+def _median(samples: Floats) -> Floats:
+    return np.sort(samples)[..., samples.shape[-1] // 2]
 
 
 def _strays_mv(trace: Floats) -> float:

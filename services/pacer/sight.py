@@ -9,6 +9,7 @@ from bus.signals import Block
 from services.dsp.contact import BRIDGE_S
 
 SETTLING_S = 0.4  # the beat finder may miss a QRS this near the start of what it can read
+LEARNING_S = 2.0  # and for this long it may take a T wave for one
 KEPT_S = 120.0  # longer than a block and the spikes that are held back
 
 
@@ -51,6 +52,9 @@ class Sight:
         if start < self._start_s + SETTLING_S or stop > self.end_s:
             return True
         return any(spells.touch(start, stop) for spells in (self.lead_off, self.outage, self._missing))
+
+    def learning(self, t: float) -> bool:
+        return t < self._start_s + LEARNING_S
 
     def doubtful(self, start: float, stop: float) -> bool:
         return self.blind(start, stop) or self.noisy.touch(start, stop)

@@ -28,7 +28,8 @@ SLIP = 0.12  # of the slope that it lies on: a sample that is late on a steep sl
 QUIETEST_MV = 0.003  # a recorder's own steps
 MIN_MV = 0.04
 FAINT = 5.0  # times the noise: six standard deviations, were it white
-SHARP = 0.5  # of the bend over three times `EDGE_S`, made within it; the apex of any QRS makes a third
+SHARP = 0.45  # of the bend over three times `EDGE_S`, made within it; the apex of a QRS makes a third
+TOP = 0.5  # of the sharpest bend beside it, which may be a square pulse's foot or an undershoot
 STEP = 2.2  # times the bend: the most that the level may change across it. A pulse's tail changes it by 2
 RINGING_S = 0.016  # what follows a spike this soon is part of it
 ECHO_S, ECHO = 0.06, 0.2  # and so is what lies this near one, and is under this share of its size
@@ -91,13 +92,13 @@ class Scanner:
         ats += self._before
         size = bend[leads, ats]
         left, middle, right = (ecg[leads, ats + edge + lag] for lag in (-wide, 0, wide))
-        sharp = (size >= SHARP * np.abs(middle - (left + right) / 2)) | (size >= HUGE_MV)
-        keep = sharp & (STEP * size >= np.abs(right - left))
-        keep &= (size > bend[leads, ats - 1]) & (size >= bend[leads, ats + 1])
+        height = np.abs(middle - (left + right) / 2)
+        sharp = (size >= SHARP * height) | (size >= HUGE_MV)
+        keep = sharp & (height >= TOP * size) & (STEP * size >= np.abs(right - left))
         leads, ats, size = leads[keep], ats[keep], size[keep]
         if not size.size:
             return []
-        top = size >= bend[leads[:, None], ats[:, None] + np.arange(-wide, wide + 1)].max(axis=1)
+        top = size >= TOP * bend[leads[:, None], ats[:, None] + np.arange(-wide, wide + 1)].max(axis=1)
         leads, ats, size = leads[top], ats[top], size[top]
         prominence = size / self._noise(ecg, bend, leads, ats)
         columns = (part[prominence >= FAINT].tolist() for part in (ats + first, leads, size, prominence))

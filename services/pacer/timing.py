@@ -5,7 +5,7 @@ from statistics import median_low
 from typing import NamedTuple
 
 TOGETHER_S = 0.085  # the longest V-V delay
-INSIDE_S = 0.04  # a lead may not feel a QRS until this long after its peak
+INSIDE_S = 0.06  # a lead may not feel a QRS until this long after its peak
 ANSWER_S = 0.48  # from an atrial spike to the R peak, by the longest P-R
 DIRECT_S = 0.175  # a paced QRS peaks sooner than this; one conducted from a paced atrium, later
 SHORTEST_CYCLE_S, LONGEST_CYCLE_S = 0.3, 2.1  # 200 to 29 a minute
