@@ -118,7 +118,7 @@ def _descend(optimiser: torch.optim.Optimizer, loss: Callable[[], Tensor], rate:
 
 def predict(network: nn.Module, inputs: Rows) -> Floats:
     with torch.no_grad():
-        parts = [network(part)[:, 1] for part in torch.from_numpy(inputs).split(BATCH)]
+        parts = [network(part)[:, 1] for part in torch.split(torch.from_numpy(inputs), BATCH)]
     return np.asarray(torch.cat(parts).numpy(), float)
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from bedside.evaluation import apnea
 from bus.errors import BadInput
-from services.apnea.oximetry.models import DEFAULT, DESIGNS
+from services.apnea.oximetry.models import DEFAULT, DESIGNS, ZLEEPNET
 from tests.services.apnea.nights import dips, save
 from tests.services.apnea.test_oximetry import probabilities
 
@@ -48,6 +48,14 @@ def test_nobody_is_scored_by_a_model_that_was_fitted_on_them(training, tmp_path)
 
     scores = study.by_person(fit, study.rows)
     assert [(score.name, score.probabilities.max()) for score in scores] == [(n.name, 0) for n in nights]
+
+
+def test_each_baseline_but_always_normal_learns_a_plain_night(training, tmp_path):
+    night = apnea.Night.read(save(tmp_path, "n", dips(6000, from_s=3000, period_s=30), "0" * 100 + "1" * 100))
+    shown = training.lessons.shown(ZLEEPNET, training.lessons.epochs_of(night), night.labels)
+    for name in training.baselines.BASELINES:
+        found = training.baselines.fit(name, shown, 0)(shown.inputs)
+        assert apnea.auc(night.labels, found) == (0.5 if name == "always normal" else 1), name
 
 
 def test_too_few_nights_are_refused(training, tmp_path):
