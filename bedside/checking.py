@@ -31,7 +31,8 @@ def read_toml(path: Path, what: str, example: str) -> Table:
 
 def parse_toml(text: str, place: str, example: str) -> Table:
     try:
-        table = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n") + "\n")
+        # A line pasted from a web page can have no-break spaces.
+        table = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ") + "\n")
     except (ValueError, RecursionError) as error:
         raise BadInput(f"{place}: not TOML: {error}. Write lines such as {example}.") from error
     if not table:
@@ -49,7 +50,7 @@ def _decoded(raw: bytes) -> str:
 
 
 def check_version(table: Table, place: str, version: int) -> None:
-    if (given := table.get("version", version)) != version:
+    if (given := table.get("version", version)) not in (version, str(version)):
         raise BadInput(
             f"{place}: version is {given!r}, and this Bedside reads version {version}. Upgrade it."
         )

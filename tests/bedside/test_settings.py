@@ -76,3 +76,8 @@ def test_a_bad_file_is_refused_by_name(tmp_path, content, words):
     (path := tmp_path / "ward.toml").write_bytes(content)
     with pytest.raises(BadInput, match=rf"ward\.toml.*{words}"):
         load(path)
+
+
+def test_a_file_pasted_from_a_page_with_its_numbers_in_quotes_reads_the_same(tmp_path):
+    (path := tmp_path / "ward.toml").write_text('version =\xa0"1"\nalarms.hr_low\xa0= "55"', "utf-8")
+    assert load(path).alarms.hr_low == 55
