@@ -25,7 +25,7 @@ PEAK_SHIFT_S = (-0.02, 0.06)  # where a paced QRS peaks differs more among peopl
 JITTER_S = 0.008  # of a measured R peak
 # The least that each Gaussian spreads. Simulated timing is steadier than a patient's, most failures are at
 # the limit of their feature, and a narrow R-to-pace would take a fast rate for non-sense.
-NORMAL_DEVIATION_S, FAILURE_DEVIATION_S = (0.2, 0.025, 0.025), (0.2, 0.12, 0.12)
+NORMAL_DEVIATION, FAILURE_DEVIATION = (0.4, 0.025, 0.025), (0.4, 0.12, 0.12)
 LEAST_SIGN_S = 0.03  # a failure that is neither this early nor this late cannot be told by its timing
 NEIGHBOURS_EACH = 250
 
@@ -67,9 +67,7 @@ def _classes(taught: Sequence[Lesson]) -> Classes:
         if finding != "normal":
             alike = [one for one in alike if max(one.early_s, one.late_s) >= LEAST_SIGN_S]
         features = np.array([bayes_features(interval) for interval in alike])
-        deviation = features.std(axis=0).clip(
-            NORMAL_DEVIATION_S if finding == "normal" else FAILURE_DEVIATION_S
-        )
+        deviation = features.std(axis=0).clip(NORMAL_DEVIATION if finding == "normal" else FAILURE_DEVIATION)
         return Gaussian(
             round(len(features) / len(taught), 4),
             _rounded(features.mean(axis=0).tolist()),

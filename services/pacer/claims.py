@@ -9,7 +9,7 @@ from bus.messages import Claim
 from services.pacer.intervals import WAIT_S, Timeline
 from services.pacer.parameters import Finding
 from services.pacer.sight import Sight
-from services.pacer.timing import CLOCK_S, INSIDE_S, Discharge
+from services.pacer.timing import CLOCK_S, DIRECT_S, INSIDE_S, Discharge
 
 Name = Literal["pacer_non_capture", "pacer_non_sense", "pacer_not_pacing"]
 
@@ -84,10 +84,9 @@ class Claims:
         mistimed = self._sight.learning(t) and (finding == "non_sense" or interval.answered)
         doubtful = mistimed or self._sight.doubtful(t - INSIDE_S, t + NO_QRS_S)
         if finding == "non_sense":
-            # Before the QRS of an atrial pacemaker, a chance ventricular beat looks the same.
-            before_qrs = interval.pace_to_r_s < self._timeline.timing.conducted_s - INSIDE_S
+            # One that captures may have come on time, after noise that was taken for a beat.
             if not doubtful:
-                self._non_sense.fail(t, HINT if before_qrs else SIGN)
+                self._non_sense.fail(t, HINT if interval.pace_to_r_s < DIRECT_S else SIGN)
         elif doubtful or interval.pace_to_r_s <= NO_QRS_S:
             if discharge.on_time:
                 self._non_capture.fail(t, HINT)

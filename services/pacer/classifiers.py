@@ -6,7 +6,8 @@ Each names one discharge from its `Interval`; `intervals` says how that differs 
 - Rule 1, that an interval with no discharge is normal, needs no code: there is nothing to name.
 - Rule 2 spares the discharge that does capture, at the end of a run of failures.
 - The rules come before the nearest neighbours too, and a third passes the atrial spike of a pair.
-- The Bayes stages weigh several features, as section 5.4.3 proposes, where the thesis has one.
+- The Bayes stages weigh two more features beside the thesis's one.
+- The threshold classifier does not fail a pair for its ratio, which a long A-V delay puts out of range.
 - A failure's likelihood is the sum of the two kinds'. They lie on different sides of the normal
   intervals, so one Gaussian over both would have its peak on neither.
 """
@@ -20,13 +21,14 @@ import numpy as np
 
 from services.pacer import parameters
 from services.pacer.parameters import Finding, Gaussian, Parameters
-from services.pacer.timing import LONGEST_CYCLE_S, Interval
+from services.pacer.timing import DIRECT_S, LONGEST_CYCLE_S, Interval
 
 Classifier = Callable[[Interval], Finding]
 
 NEIGHBOURS = 3
 R_TO_PACE_S = 0.503  # the thesis's limit, taken to be for 60 a minute and scaled as a Q-T is (5.4.2)
-NON_SENSE_RATIO = 1.8  # under this, the first of two discharges fell on the heels of a QRS
+EARLY_S = 0.1  # and it only applies to a discharge that is this early for its own pacemaker
+PAIR_RATIO = (3.0, 9.0)  # the thesis's range for a sound dual-chamber beat
 
 
 def by_rule(interval: Interval) -> Finding | None:
@@ -36,7 +38,9 @@ def by_rule(interval: Interval) -> Finding | None:
 
 
 def bayes_features(interval: Interval) -> tuple[float, ...]:
-    return min(interval.r_to_pace_s, R_TO_PACE_S), interval.early_s, interval.late_s
+    """The thesis's feature for its pace count, from 0 to 1, and the two new ones."""
+    share = interval.r_to_pace_s / R_TO_PACE_S if interval.pace_count == 1 else interval.ratio / PAIR_RATIO[1]
+    return min(share, 1.0), interval.early_s, interval.late_s
 
 
 def coordinates(interval: Interval) -> tuple[float, ...]:
@@ -53,7 +57,13 @@ def coordinates(interval: Interval) -> tuple[float, ...]:
 def threshold(interval: Interval) -> Finding:
     if finding := by_rule(interval):
         return finding
-    if interval.r_to_pace_s < R_TO_PACE_S * math.sqrt(interval.rr_s) and interval.early_s > 0.1:
+    if (
+        interval.pace_count == 2
+        and PAIR_RATIO[0] <= interval.ratio <= PAIR_RATIO[1]
+        and interval.pace_to_r_s < DIRECT_S
+    ):
+        return "normal"
+    if interval.r_to_pace_s < R_TO_PACE_S * math.sqrt(interval.rr_s) and interval.early_s > EARLY_S:
         return "non_sense"
     return "normal" if interval.answered else "non_capture"
 
@@ -90,7 +100,7 @@ class Nearest:
             return finding
         distances = ((self._points - coordinates(interval)) ** 2).sum(axis=1)
         nearest = np.argsort(distances, kind="stable")[:NEIGHBOURS]
-        return Counter(self._findings[place] for place in nearest).most_common(1)[0][0]
+        return Counter(self._findings[int(place)] for place in nearest).most_common(1)[0][0]
 
 
 @cache

@@ -89,8 +89,7 @@ class Timeline:
             place = self._place(place.t)
         discharge = self._describe(spikes, place, av_s)
         if not discharge.atrial:
-            last = self.timing.mains[-1].t if self.timing.mains else place.t
-            self.timing.learn(discharge, place.beats_before - bisect_left(self.beats, last - INSIDE_S))
+            self.timing.learn(discharge, self._beats_since_main(place))
         self._past.append(discharge)
         return discharge
 
@@ -99,6 +98,10 @@ class Timeline:
         r_to_pace = t - self.beats[count - 1] if count else math.inf
         pace_to_r = self.beats[count] - t if count < len(self.beats) else math.inf
         return _Place(t, count, min(r_to_pace, LONGEST_CYCLE_S), min(pace_to_r, UNANSWERED_S))
+
+    def _beats_since_main(self, place: _Place) -> int:
+        last = self.timing.mains[-1].t if self.timing.mains else place.t
+        return place.beats_before - bisect_left(self.beats, last - INSIDE_S)
 
     def _overlooked_beat(self, place: _Place, last_spike: float) -> float | None:
         """When the ECG shows a QRS under this discharge, or after it, that was not reported."""
@@ -188,6 +191,14 @@ class Timeline:
         timing, (t, count, r_to_pace, pace_to_r) = self.timing, place
         latency, conducted = timing.latency.s or min(pace_to_r, DIRECT_S), timing.conducted_s
         from_spike = timing.due_from_spike(t)
+        if pace_to_r < 0 and any(
+            t - one.t < RECENT_S and one.interval.early_s >= DIRECT_S and one.interval.pace_to_r_s >= 0
+            for one in self._past
+        ):
+            return MOST_S  # past the R peak, from a pacemaker that has just shown that it misses beats
+        after_paced = bool(timing.mains) and timing.mains[-1].captured and self._beats_since_main(place) == 1
+        if after_paced and not from_spike and pace_to_r <= latency + INSIDE_S:
+            return 0.0  # it has changed its rate
         if timing.latency.settled and conducted and pace_to_r < conducted - INSIDE_S:
             return MOST_S  # it fell between a P wave and its QRS
         t_wave = count > 1 and self.beats[count - 1] - self.beats[count - 2] < REFRACTORY_S[0]

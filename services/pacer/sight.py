@@ -44,7 +44,7 @@ class Sight:
     def see(self, block: Block, index: int, fs: float) -> None:
         for spells in (self.lead_off, self.noisy, self.outage, self._missing):
             spells.forget(index / fs - KEPT_S)
-        missing = ~np.isfinite(block).any(axis=0)
+        missing = ~np.logical_or.reduce(np.isfinite(block))
         for at in (0, *(np.flatnonzero(missing[1:] != missing[:-1]) + 1).tolist()):
             self._missing.set((index + at) / fs, bool(missing[at]))
 

@@ -1,4 +1,4 @@
-"""Paced ECG drawn from lists of times. It shares nothing with the simulator that the classifiers learned on."""
+"""Paced ECG drawn from lists of times. It shares nothing with the simulator that taught the classifiers."""
 
 import numpy as np
 

@@ -88,6 +88,11 @@ def test_a_pacemaker_that_falls_silent_is_not_pacing(atrium_goes_on):
     assert (claim.condition, claim.t) == ("pacer_not_pacing", pytest.approx(paced[-1] + 1, abs=0.02))
 
 
+def test_pacing_that_starts_faster_than_the_heart_is_sound():
+    paced = every(110, 6.1, 14)
+    assert not changes(said(strip(14, paced, paced + PACED_S, every(70, 0.5, 5.7))))
+
+
 def test_a_pacemaker_that_gives_way_to_the_heart_is_sound():
     paced = every(60, 0.6, 6)
     assert not changes(said(strip(14, paced, paced + PACED_S, every(75, 6.4, 14))))
