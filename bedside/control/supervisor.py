@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
-from bus.errors import CannotStart
+from bus.errors import BadInput, CannotStart
 from bus.messages import Heartbeat, Message, Status
 
 FROZEN_S = 3.0  # without a heartbeat. The technical alarm comes sooner
@@ -88,6 +88,8 @@ class Supervisor:
             return []
         status = _status(child, "down", now)
         child.short_lives = 0 if wall - child.due >= STABLE_S else child.short_lives + 1
+        if now == 0 and code == 2:
+            raise BadInput(f"{child.name} refused to start. Mend what it names above.")
         if now == 0 and child.short_lives >= MAX_FALSE_STARTS:
             raise CannotStart(f"{child.name} keeps ending as it starts, with status {code}.")
         wait_s = 0.25 * 2 ** min(child.short_lives - 1, 10) if child.short_lives > 1 else 0.0

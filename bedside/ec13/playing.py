@@ -56,18 +56,13 @@ def play(trials: Iterable[Trial], settings: Settings, *, live: bool) -> dict[Pla
 
 def _side_by_side(stimuli: Sequence[Played], settings: Settings, live: bool) -> list[Seen]:
     plan, seen = plan_of(stimuli, settings), [Seen() for _ in stimuli]
-    clock_s = 0.0
 
     def sink(message: Message, at: float) -> None:
-        nonlocal clock_s
-        clock_s = max(clock_s, at)
         for bed in seen if message.bed is None else [seen[int(message.bed)]]:
             bed.add(message, at)
 
     if live:
-        session.play(plan, sink)
-        if clock_s < TRIAL_S:
-            raise KeyboardInterrupt  # only a signal ends a session early, and half a trial is no result
+        session.play_whole(plan, sink)
     else:
         playbacks = plan.open()
         for message in monitor.messages(plan.run(playbacks), playbacks):

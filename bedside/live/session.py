@@ -10,7 +10,7 @@ from typing import IO
 
 import msgspec
 
-from bedside import registry
+from bedside import console, registry
 from bedside.control import observer
 from bedside.control.instructor import Instructor
 from bedside.control.observer import Observer, Sink
@@ -34,8 +34,11 @@ def play(
     screen: bool = False,
     also_reads: Sequence[type[Message]] = (),
     instructor: Instructor | None = None,
-) -> None:
-    """Until the input ends or a signal comes. With no `duration_s`, a screen stays up until it is closed."""
+) -> bool:
+    """Until the input ends; or False, if the user stops it first.
+
+    With no `duration_s`, a screen stays up until it is closed.
+    """
     with ExitStack() as stack:
         stop = stack.enter_context(stopping.on_signals())
         address = Address.private()
@@ -64,8 +67,20 @@ def play(
             if ends and link.run:
                 if watcher.through > headway[0] or link.now() < link.run.duration_s:
                     headway = (watcher.through, link.wall())
-                if watcher.through >= link.run.duration_s or link.wall() - headway[1] > _OVERTIME_S:
-                    break
+                if watcher.through >= link.run.duration_s:
+                    return True
+                if link.wall() - headway[1] > _OVERTIME_S:
+                    console.warn(
+                        f"a service is stuck, so nothing past {watcher.through:.1f} s was monitored."
+                    )
+                    return True
+    return False
+
+
+def play_whole(plan: Plan, sink: Sink) -> None:
+    """For a measurement, to which half a run is no use."""
+    if not play(plan, sink):
+        raise KeyboardInterrupt
 
 
 @contextmanager

@@ -107,5 +107,5 @@ def play(scenario: Scenario, *, live: bool = False) -> Result:
     from bedside.live import session
 
     scenario.plan.open()  # so that bad input is refused here, and not in the replayer's process
-    session.play(scenario.plan, (history := History()).add)
+    session.play_whole(scenario.plan, (history := History()).add)
     return Result(scenario, history, live=True)
