@@ -17,6 +17,7 @@ from bus.settings import Settings
 
 WINDOW_S = 16.0  # at the end of the record, where the bedside monitor's own alarm sounded
 MISS_COST = 5  # a true alarm that is dropped counts as this many false ones kept
+SERVICES = ("rpeak", "alarms")  # no other has a say in these conditions
 
 KEPT_BY = {
     "Asystole": ("asystole",),
@@ -61,7 +62,7 @@ def cases(folder: Path) -> list[Case]:
 
 
 def is_kept(case: Case, settings: Settings) -> bool:
-    messages = list(records.monitored(case.record, settings))
+    messages = list(records.monitored(case.record, settings, SERVICES))
     end = next(message for message in messages if isinstance(message, Run)).duration_s
     spans = active_spans(messages)
     return any(overlaps(spans[condition], end - WINDOW_S, end) for condition in KEPT_BY[case.kind])

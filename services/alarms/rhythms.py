@@ -1,14 +1,14 @@
 """Fibrillation as the detector reports it, and ventricular tachycardia from the beats' labels."""
 
 from collections import deque
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from itertools import takewhile
 
 from bus.messages import Beat, Rhythm
 from services.alarms.annunciator import Cause
 from services.alarms.rate import bpm
 
-VT_BEATS = 5  # one may have another label if it keeps their pace: a run often holds a fusion beat
+VT_BEATS = 5  # counting those of another label that keep their pace: a run often holds a fusion beat
 VT_BPM = 100
 STRIP_S = 2.3  # flutter is suspected within this long of its start: two of the detector's strips
 VT_LINGER_S = 4.0  # it outlasts its run by this long, so that a few mislabelled beats do not split it
@@ -36,11 +36,11 @@ class Rhythms:
         run = self._run
         if beat.rr_s is None or beat.label == "P":
             run.clear()
-        if beat.label != "V":  # one beat of another kind does not end a run, but a second does
-            while any(one.label != "V" for one in run):
-                run.popleft()
-        if beat.label == "V" or run or _is_fast(beat):
-            run.append(beat)
+        if beat.label == "P":
+            return
+        run.append(beat)
+        while not _is_run(run):
+            run.popleft()
         counted = [one for one in run if one.label == "V" or _is_fast(one)][-VT_BEATS:]
         if len(counted) == VT_BEATS and counted[-1] is beat:
             rate = bpm(sorted([one.rr_s or 0.0 for one in counted][1:])[:-1])  # the longest may hide a beat
@@ -83,3 +83,11 @@ class Rhythms:
 
 def _is_fast(beat: Beat) -> bool:
     return beat.label != "P" and beat.rr_s is not None and bpm([beat.rr_s]) > VT_BPM
+
+
+def _is_run(beats: Iterable[Beat]) -> bool:
+    """V beats, with one of any other kind among them, or two that are fast and not both normal."""
+    others = [beat for beat in beats if beat.label != "V"]
+    if len(others) == 2:
+        return all(map(_is_fast, others)) and any(beat.label != "N" for beat in others)
+    return len(others) < 2

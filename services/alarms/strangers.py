@@ -1,4 +1,4 @@
-"""Waves that are counted as beats, but neither look like the patient's own nor keep a rhythm.
+"""Waves that are counted as beats, but are not the patient's own, nor a slow and steady ventricular rhythm.
 
 Movement and chest compressions make them, and so could hide an arrest behind an ordinary rate.
 """
@@ -9,9 +9,11 @@ from bus.messages import Beat
 from services.alarms.annunciator import Cause
 from services.alarms.doubt import DOUBT_S
 from services.alarms.pulses import STEADY
+from services.alarms.rate import bpm
 
 STRANGE = ("V", "Q")
 FEWEST = 3  # with fewer in `DOUBT_S`, a low-rate alarm sounds anyway
+COMPRESSIONS_BPM = 85  # a rescuer aims at 100 to 120, and is steady too
 
 
 class Strangers:
@@ -42,6 +44,8 @@ class Strangers:
             return None
         # The first one's interval belongs to the rhythm before.
         intervals = [beat.rr_s for beat in self._strange if now - beat.t < DOUBT_S and beat.rr_s][1:]
-        if len(intervals) < FEWEST - 1 or max(intervals) < STEADY * min(intervals):
+        if len(intervals) < FEWEST - 1:
             return None
+        if max(intervals) < STEADY * min(intervals) and bpm(intervals) < COMPRESSIONS_BPM:
+            return None  # a ventricular rhythm, or a new bundle branch block
         return Cause(since, "the beats are not recognised")

@@ -14,6 +14,7 @@ from services.rpeak.usual import Usual, correlations
 from services.rpeak.what import FS, thresholds
 
 SHARP = 0.5  # no P wave is
+QRS_SHARPNESS = (0.36, 0.65)  # sharper than a P wave, and blunter than what is left of a pacing spike
 BLUNT = 0.3  # every T wave is
 DULL = 0.24  # no QRS of 120 ms is
 BROAD = 0.2  # against the span: a ventricular wave that runs into its neighbours
@@ -124,6 +125,8 @@ def judge(seen: Sighting, usual: Usual) -> Verdict:
         shape = sum(map(mul, seen.weights, known))
         if timing > 0 and _unmistakable(seen, usual, known):
             score, shape = max(score, PLAIN_SIZE[0]), max(shape, SAME_SHAPE)
+        if repeat > EXACT_SHAPE and _is_second_kind(seen, usual.last.at):
+            shape = max(shape, SAME_SHAPE)
         noise *= min(max((EXACT_SHAPE - repeat) / (EXACT_SHAPE - SAME_SHAPE), 0), 1)
         if run > RUN_SHAPE and seen.height < (BLUNT if run > TWIN_SHAPE else BROAD) * seen.span:
             score, shape, noise = score + RUN_WORTH, run, 0
@@ -140,6 +143,13 @@ def is_twin(earlier: Sighting, seen: Sighting) -> bool:
         return False
     by_lead = correlations(seen.candidate, [earlier.candidate])
     return sum(weight * like for weight, (like,) in zip(seen.weights, by_lead, strict=True)) > TWIN_SHAPE
+
+
+def _is_second_kind(seen: Sighting, last_at: int) -> bool:
+    """A QRS by itself, however unlike the usual one: in bigeminy, the ectopic beat may be learned first."""
+    low, high = QRS_SHARPNESS
+    clear_of_t = seen.candidate.at - last_at > T_LATEST
+    return clear_of_t and seen.swing > SOLID_MV and low * seen.swing < seen.height < high * seen.swing
 
 
 def _unmistakable(seen: Sighting, usual: Usual, known: list[float]) -> bool:

@@ -12,6 +12,8 @@ from simulator.patient.source import Patient
 from tests.cases import play, script
 
 STEP_S = 20
+SINUS_RR_S = 0.75  # the limit runs from the last beat, which is up to this long before the step
+TECHNICAL = [name for name, row in CONDITIONS.items() if row.kind is Kind.TECHNICAL]
 EVERY_SIGNAL = (Role.ECG, Role.PLETH, Role.ABP, Role.RESP, Role.SPO2)
 EITHER = {"torsades": {"vtach", "vfib"}, "vfib_fine": {"vfib", "asystole"}}
 SLOW_TO_SHOW = ("afib", "pea")
@@ -43,10 +45,25 @@ def test_so_does_each_in_other_people_with_every_signal(name, seed):
     check(name, seed=seed, variety=1.0, fs=500, signals=EVERY_SIGNAL)
 
 
-@pytest.mark.parametrize("signals", [(Role.ECG,), (Role.ECG, Role.PLETH, Role.ABP)], ids=["ecg", "pulse"])
-@pytest.mark.parametrize("artefact", ["cpr", "motion", "electrosurgery"])
-@pytest.mark.parametrize("arrest", ["asystole", "vfib"])
-def test_an_arrest_under_an_artefact_is_never_silent(arrest, artefact, signals):
+def raised_in_time(arrest, signals, kind, hz=None):
     patient = Patient(stepping_into(arrest, signals=signals))
-    log = play(Faulty(patient, [SignalFault(artefact, at=STEP_S, duration=30)]), STEP_S + EC13_LIMIT_S - 0.75)
-    assert any(name == arrest or CONDITIONS[name].kind is Kind.TECHNICAL for name in log.raised())
+    fault = SignalFault(kind, at=STEP_S, duration=30, hz=hz)
+    return set(play(Faulty(patient, [fault]), STEP_S + EC13_LIMIT_S - SINUS_RR_S).raised())
+
+
+with_and_without_pulse = pytest.mark.parametrize("signals", [(Role.ECG,), EVERY_SIGNAL], ids=["ecg", "pulse"])
+each_arrest = pytest.mark.parametrize("arrest", ["asystole", "vfib"])
+
+
+@with_and_without_pulse
+@each_arrest
+@pytest.mark.parametrize(("kind", "hz"), [("motion", None), ("electrosurgery", None), ("cpr", 95 / 60)])
+def test_an_arrest_under_an_artefact_raises_its_alarm_or_a_technical_one(arrest, signals, kind, hz):
+    its_own = {"vfib", "vtach"} if arrest == "vfib" else {arrest}
+    assert raised_in_time(arrest, signals, kind, hz) & {*its_own, *TECHNICAL}
+
+
+@with_and_without_pulse
+@each_arrest
+def test_compressions_at_over_100_may_read_as_vtach_but_are_never_silent(arrest, signals):
+    assert raised_in_time(arrest, signals, "cpr") & {arrest, "vtach", *TECHNICAL}

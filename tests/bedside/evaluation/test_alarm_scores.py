@@ -56,3 +56,19 @@ def test_an_alarm_is_false_when_the_reference_beats_do_not_raise_it():
         reference = Reference(true_beats, ["N"] * len(true_beats), [""] * len(true_beats))
         tally = false_alarms.tally("r", log, reference)
         assert (tally.raised["asystole"], tally.false["asystole"]) == (1, false)
+
+
+@pytest.mark.slow
+def test_the_published_challenge_scores(data):
+    *_, halves, kinds = challenge.evaluate([data], Settings()).tables
+    tuned, held_out = (row["score"] for row in halves.rows)
+    assert tuned >= 83
+    assert held_out >= 72
+    assert kinds.total["score"] >= 77
+
+
+@pytest.mark.slow
+def test_the_published_false_alarms(data):
+    table = false_alarms.evaluate([data], Settings()).tables[-1]
+    assert table.total["false an hour"] <= 0.7
+    assert [row["false"] for row in table.rows if row["condition"] in ("asystole", "vfib")] == [0, 0]

@@ -128,15 +128,25 @@ def labelled(pattern, intervals):
     [
         ("VVNVV", [0.4] * 5, True),
         ("QVVVV", [0.4] * 5, True),
+        ("VSVQV", [0.4] * 5, True),
         ("VVVVV", [0.4, 0.5, 1.0, 0.5, 0.5], True),
         ("VVVVNV", [0.4, 0.4, 0.4, 0.4, 0.7, 0.4], True),
         ("VVNVV", [0.4, 0.4, 1.0, 0.4, 0.4], False),
         ("VNVNVNV", [0.4] * 7, False),
         ("VVPVV", [0.4] * 5, False),
     ],
-    ids=["fusion", "doubtful start", "missed beat", "capture", "couplets", "fast bigeminy", "paced"],
+    ids=[
+        "fusion",
+        "doubtful start",
+        "two doubtful",
+        "missed beat",
+        "capture",
+        "couplets",
+        "fast bigeminy",
+        "paced",
+    ],
 )
-def test_a_run_survives_one_odd_beat(pattern, intervals, raised):
+def test_a_run_survives_an_odd_beat(pattern, intervals, raised):
     assert ("vtach" in alarms(labelled(pattern, intervals)).raised()) == raised
 
 

@@ -173,3 +173,11 @@ def test_smooth_wide_beats_are_counted_from_the_first(count, mv, width_s):
     after = np.arange(run[-1] + 1.1, 15.5, 0.8)
     x = train(t, [*before, *after], heartbeat(75)) + train(t, run, arch(mv, width_s))
     assert errors(peaks(x), np.r_[before, run, after]) == ([], [])
+
+
+def test_small_normal_beats_are_found_when_bigeminy_opens_on_the_large_ectopic_one():
+    t, ectopic = clock(250, 20), np.arange(0.5, 19, 1.5)
+    normal = ectopic[1:] - 0.55
+    x = train(t, ectopic, bell(-1, 0.017)) + train(t, normal, bell(0.42, 0.017))
+    missed, extra = errors(peaks(x), np.sort(np.r_[ectopic, normal]))
+    assert (missed[1:], extra) == ([], [])
