@@ -95,6 +95,11 @@ class SpikeRemover:
         while self._closing and self._closing[0][0] <= sample:
             now, lead = heapq.heappop(self._closing)
             cut = self._cuts[lead]
+            if cut.last - cut.first > self._ring // 2:  # a later pulse has yet to ring out and show its tail
+                pulses = self._span(lead, cut.first, cut.last + 1)
+                pulses[:], cut.first = pulses[0], cut.last
+                heapq.heappush(self._closing, (cut.first + self.delay, lead))
+                continue
             stop = cut.last + self._ringing(self._span(lead, cut.last + 1, now + 1), cut.still_mv)
             stop = min(stop, cut.first + self._ring + self.sight // 2)
             pulse = self._span(lead, cut.first, stop)

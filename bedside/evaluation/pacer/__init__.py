@@ -16,7 +16,7 @@ def evaluate(paths: Sequence[Path], settings: Settings, *, jobs: int | None = No
     tables = [*simulated.failures(settings, jobs), times, *recorded.tables(found, settings, jobs)]
     notes = [
         "Sensitivity is measured on simulation only: no recording here has a labelled pacemaker failure.",
-        "Nothing was trained or tuned on these simulated patients. The spike finder was tuned on the records.",
+        "Nothing was trained or tuned on these simulated patients. The spike finder was, on the records.",
         "A hidden failure has a QRS of the heart's own on it or just after it, as a sound spike may have.",
     ]
     if not has_data:

@@ -80,10 +80,10 @@ def _score(case: tuple[str, str, Script], settings: Settings) -> Score:
     )
 
 
-def scores(settings: Settings, jobs: int | None, rounds: int = ROUNDS) -> list[Score]:
+def scores(settings: Settings, jobs: int | None) -> list[Score]:
     work = partial(_score, settings=settings)
     return records.each(
-        f"Paced patients, {settings.pacer.classifier}", work, list(cohort("test", rounds)), jobs
+        f"Paced patients, {settings.pacer.classifier}", work, list(cohort("held out", ROUNDS)), jobs
     )
 
 
@@ -137,7 +137,7 @@ def _delays(script: Script, settings: Settings) -> dict[str, float]:
 
 def times_to_alarm(settings: Settings, jobs: int | None) -> Table:
     scripts = [
-        patient(f"timed {mode} {turn}", mode, "non_capture", for_good=True)
+        patient(f"held out, timed {mode} {turn}", mode, "non_capture", for_good=True)
         for mode in MODES
         for turn in range(TIMED_EACH)
     ]

@@ -20,6 +20,7 @@ BEFORE = round(0.296 * FS)  # reaches the P wave
 SEEN = round(0.172 * FS)  # after the R peak: what is left of `WAIT_S` once pacing spikes are taken out
 AFTER = round(0.224 * FS)  # the window goes on level to here, which gives it room to slide
 PACED_S = 0.15  # a paced QRS peaks this soon after its spike; one conducted from a paced atrium, later
+TOO_LATE_S = 0.025  # a QRS that peaks sooner than this after a spike had already begun
 STANDS_OUT = 8.0  # a spike is this many times its lead's usual step between samples; noise is not
 CROWD, CROWD_S = 3, 0.4  # a pacemaker fires once for each of three chambers at most; more is noise
 KEEP = round(6 * FS)  # a beat that is found by searching back is this old at most
@@ -98,7 +99,8 @@ class Cutter:
         return Cut([replace(beat, label="P" if next(paced) else "Q") for beat in beats], windows)
 
     def _paced(self, beat: Beat, window: Floats) -> bool:
-        since, first, stop = (bisect_left(self._spikes, (beat.t - ago,)) for ago in (CROWD_S, PACED_S, 0))
+        agos = (CROWD_S, PACED_S, TOO_LATE_S)
+        since, first, stop = (bisect_left(self._spikes, (beat.t - ago,)) for ago in agos)
         leads = [lead for _, lead, _ in self._spikes[since:stop]]
         return any(
             leads.count(lead) <= CROWD

@@ -6,7 +6,7 @@ from services.pacer import parameters
 
 
 def test_cohorts_share_no_patient():
-    taught, tested = ({script.seed for *_, script in cohort(name, 20)} for name in ("training 0", "test"))
+    taught, tested = ({script.seed for *_, script in cohort(name, 20)} for name in ("training 0", "held out"))
     assert len(tested) == 240
     assert not taught & tested
 

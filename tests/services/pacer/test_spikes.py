@@ -43,8 +43,16 @@ def test_a_slow_recorder_is_a_state_and_no_error():
     assert not paces(messages)
 
 
+def test_a_spike_that_falls_on_a_qrs_does_not_make_it_paced():
+    messages = said(strip(6, TIMES, narrow=TIMES + 0.005, fs=1000, shape="one sample"))
+    labels = [m.label for m in messages if isinstance(m, Beat)]
+    assert len(labels) == len(TIMES)
+    assert "P" not in labels
+
+
 @pytest.mark.parametrize("fs", [250, 500])
-def test_a_biventricular_pair_is_never_a_beat(fs):
-    messages = said(strip(6, np.r_[TIMES, TIMES + 0.02], fs=fs, shape="bell", mv=2))
+@pytest.mark.parametrize(("apart_s", "shape", "mv"), [(0.02, "bell", 2), (0.04, "tail", 10)])
+def test_a_biventricular_pair_is_never_a_beat(fs, apart_s, shape, mv):
+    messages = said(strip(6, np.r_[TIMES, TIMES + apart_s], fs=fs, shape=shape, mv=mv))
     assert not [m for m in messages if isinstance(m, Beat)]
     assert [claim.condition for claim in changes(messages)] == ["pacer_non_capture"]
