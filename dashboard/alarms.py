@@ -34,6 +34,10 @@ class Notice:
     episode: Episode
 
     @property
+    def title(self) -> str:
+        return self.condition.title + (" ended" if self.episode.cleared is not None else "")
+
+    @property
     def urgency(self) -> tuple[int, bool, bool, int]:
         """Sorts the most urgent first."""
         over = self.episode.cleared is not None

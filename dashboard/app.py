@@ -6,6 +6,7 @@ import signal
 import time
 from collections.abc import Callable, Iterable
 from contextlib import closing
+from pathlib import Path
 from typing import ClassVar, Protocol
 
 from msgspec.structs import replace
@@ -61,7 +62,7 @@ class Link(Protocol):
 
 class Dashboard(App[None], inherit_bindings=False):
     TITLE = "Bedside"
-    CSS_PATH = "layout.tcss"
+    CSS_PATH = Path(__file__).with_name("layout.tcss")
     ENABLE_COMMAND_PALETTE = False  # Textual's own would cover the alarms
     ALLOW_SELECT = False
     HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (130, "-wide")]  # noqa: RUF012 (Textual's own type)

@@ -29,6 +29,7 @@ _PAGE = """<!DOCTYPE html>
 <link rel="stylesheet" href="/static/css/xterm.css"><script src="/static/js/textual.js"></script>
 <style>
 html, body {{ margin: 0; background: #05080c; overflow: hidden; }}
+.xterm .xterm-viewport {{ scrollbar-width: none; }}
 #ended {{ display: none; position: fixed; inset: 0; z-index: 99; padding-top: 40vh; text-align: center;
   background: #05080c; color: #ffd533; font: bold 24px sans-serif; }}
 .-closed #ended {{ display: block; }}
@@ -57,7 +58,7 @@ def serving(address: Address, port: int) -> Iterator[str]:
     with listener:
         url = f"http://{HOST}:{listener.getsockname()[1]}/"
         server = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, str(listener.fileno()), address.text],
+            [sys.executable, "-P", "-m", __name__, str(listener.fileno()), *_joining(address)],
             pass_fds=[listener.fileno()],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
@@ -70,6 +71,12 @@ def serving(address: Address, port: int) -> Iterator[str]:
             _end_group(server.pid)
 
 
+def _joining(address: Address) -> list[str]:
+    """The options with which a dashboard joins the bus as this process has."""
+    security = [f"--keys={address.keys}"] if address.keys else [] if address.local else ["--insecure"]
+    return ["--bus", address.text, *security]
+
+
 def _end_group(group: int) -> None:
     with suppress(ProcessLookupError, PermissionError):  # the second is how macOS says that all have ended
         os.killpg(group, signal.SIGTERM)
@@ -77,13 +84,13 @@ def _end_group(group: int) -> None:
         os.killpg(group, signal.SIGKILL)
 
 
-async def _serve(listener: socket.socket, bus: str) -> None:
+async def _serve(listener: socket.socket, joining: list[str]) -> None:
     from aiohttp import web
     from textual_serve.server import Server
 
     port = listener.getsockname()[1]
     ours = {name if port == 80 else f"{name}:{port}" for name in (HOST, "localhost")}
-    command = shlex.join([sys.executable, "-P", "-m", "bedside", "service", "dashboard", "--bus", bus])
+    command = shlex.join([sys.executable, "-P", "-m", "bedside", "service", "dashboard", *joining])
     server, pages = Server(f"exec {command}"), asyncio.Semaphore(MAX_PAGES)
 
     @web.middleware
@@ -118,7 +125,7 @@ if __name__ == "__main__":
     os.environ.setdefault("BEDSIDE_ASCII", "0")  # the browser has braille, whatever the terminal here has
     try:
         asyncio.new_event_loop().run_until_complete(
-            _serve(socket.socket(fileno=int(sys.argv[1])), sys.argv[2])
+            _serve(socket.socket(fileno=int(sys.argv[1])), sys.argv[2:])
         )
     finally:
         signal.signal(signal.SIGTERM, signal.SIG_IGN)

@@ -55,5 +55,5 @@ class Beds(Panel):
         return [label, *fitting(chips, width - label.cell_length)]
 
     def _chip(self, bed: BedState, notice: alarms.Notice) -> Segment:
-        words = f" {look.mark(notice)} {shorten(bed.name, NAME_CELLS)}: {notice.condition.title} "
+        words = f" {look.mark(notice)} {shorten(bed.name, NAME_CELLS)}: {notice.title} "
         return span(words, look.light(notice, self.state.wall_s))

@@ -6,6 +6,7 @@ from functools import partial
 from bus.signals import Role
 from dashboard import alarms, braille, look
 from dashboard.bed import BedState
+from dashboard.controls import after
 from dashboard.sweep import Sweep
 from dashboard.widgets import numerics
 from dashboard.widgets.digits import largest
@@ -23,21 +24,25 @@ _CELLS_PER_S = 8
 class Central(Panel):
     VIEWS = ("central",)
     _across = 1
+    _order: tuple[BedState, ...] = ()
     _shown: tuple[BedState, ...] = ()
 
     def moves(self) -> bool:
         return len(self._shown) <= _SMOOTH_TILES
 
     def press(self, key: str) -> bool:
+        """The arrows go by the tiles' order, which may not be the ward's."""
+        moves = {"left": -1, "right": 1, "up": -self._across, "down": self._across}
         if key == "enter":
             self.controls.show("bed")
-        elif key in ("up", "down"):
-            self.controls.next_bed(self._across if key == "down" else -self._across)
-        return key in ("enter", "up", "down")
+        elif key in moves and self.state.selected in self._order:
+            self.controls.choose(after(self.state.selected, self._order, moves[key]))
+        return key == "enter" or key in moves
 
     def draw(self, bed: BedState, width: int, height: int) -> list[Line]:
         across, down = grid(len(self.state.beds), width, height)
-        self._across, self._shown = across, tuple(self._in_sight(bed, across * down))
+        self._across = across
+        self._arrange(bed, across * down)
         cells, rows = width // across, min(height // down, MOST_ROWS)
         lines: list[Line] = []
         for first in range(0, len(self._shown), across):
@@ -45,16 +50,16 @@ class Central(Panel):
             lines += beside([(tile, cells) for tile in tiles], rows)
         return lines
 
-    def _in_sight(self, chosen: BedState, room: int) -> list[BedState]:
+    def _arrange(self, chosen: BedState, room: int) -> None:
         """Each bed keeps its place if all fit. If not, the most urgent lead, before the chosen bed's page."""
-        beds = list(self.state.beds.values())
+        beds = self._order = self._shown = tuple(self.state.beds.values())
         if len(beds) <= room:
-            return beds
-        tops = {bed.name: notice.urgency for bed in beds for notice in alarms.on_board(bed.board)[:1]}
-        urgent = [self.state.beds[name] for name in sorted(tops, key=tops.__getitem__)][: room - 1]
+            return
+        tops = {bed: notice.urgency for bed in beds for notice in alarms.on_board(bed.board)[:1]}
+        urgent = sorted(tops, key=tops.__getitem__)[: room - 1]
         rest, left = [bed for bed in beds if bed not in urgent], room - len(urgent)
         first = min((rest.index(chosen) if chosen in rest else 0) // left * left, len(rest) - left)
-        return urgent + rest[first : first + left]
+        self._order, self._shown = (*urgent, *rest), (*urgent, *rest[first : first + left])
 
     def _tile(self, bed: BedState, width: int, height: int) -> list[Line]:
         rows = height - 1 - (height > 6)
@@ -72,7 +77,7 @@ class Central(Panel):
         )
         if notices := alarms.on_board(bed.board):
             top = notices[0]
-            words = f" {look.mark(top)} {top.condition.title}{' (ended)' * (top.episode.cleared is not None)}"
+            words = f" {look.mark(top)} {top.title}"
             return filled(
                 [name, span(words, look.light(top, self.state.wall_s), width - name.cell_length)], look.BAR
             )

@@ -26,6 +26,7 @@ class Panel(Widget):
         self.controls, self.state = controls, controls.state
         self._lines: list[Line] = []
         self._drawn = (Size(0, 0), False)
+        self._paper = Style()
         self._buttons: list[Callable[[], None]] = []
 
     def lines(self, width: int, height: int) -> list[Line]:
@@ -74,7 +75,7 @@ class Panel(Widget):
         self._buttons = []
         before, self._lines = self._lines, (self.lines(*size) + [[]] * size.height)[: size.height]
         if (size, self.controls.ascii) != self._drawn:
-            self._drawn = (size, self.controls.ascii)
+            self._drawn, self._paper = (size, self.controls.ascii), self.rich_style
             self.refresh()
         elif rows := [y for y, line in enumerate(self._lines) if line != before[y]]:
             self.refresh(*(Region(0, y, size.width, 1) for y in rows))
@@ -93,7 +94,7 @@ class Panel(Widget):
         line = self._lines[y] if y < len(self._lines) else []
         if self.controls.ascii:
             line = [Segment(in_ascii(part.text), part.style) for part in line]
-        return Strip(line).adjust_cell_length(self.size.width).apply_style(self.rich_style)
+        return Strip(line).adjust_cell_length(self.size.width).apply_style(self._paper)
 
 
 @cache

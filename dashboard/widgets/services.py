@@ -18,8 +18,7 @@ class Services(Panel):
 
     def lines(self, width: int, height: int) -> list[Line]:
         roomy = width >= ROOMY_CELLS
-        # Those in trouble come first, so that they are never the ones that do not fit.
-        processes = sorted(self.state.health.processes.values(), key=lambda p: (not self._down(p), p.name))
+        processes = self.state.health.listed(self.state.wall_s)
         hidden = len(processes) - (height - 1)
         title = [span("Services", look.STRONG), span(f" +{hidden}" if hidden > 0 else "", look.MUTED)]
         legend = "lag     pid restarts lost recovered rejected" if roomy else "lag"

@@ -7,7 +7,7 @@ import inspect
 import numpy as np
 from textual.events import Key
 
-from bus.messages import Beat, Bed, Board, Episode, Heartbeat, Run, Vitals, samples
+from bus.messages import Beat, Bed, Board, Episode, Heartbeat, Menu, Run, Vitals, samples
 from bus.settings import AlarmSettings
 from bus.signals import Channel, Role, Signal
 from dashboard.app import Dashboard
@@ -17,6 +17,14 @@ ECG = Signal(Role.ECG, 250, (Channel("II", rails=(-5, 5)),))
 SPO2 = Signal(Role.SPO2, 1, (Channel("SpO2"),))
 BED = Bed("ada", (ECG, SPO2))
 HEART = Bed("ada", (ECG,))
+MENU = Menu(
+    simulated=("ada",),
+    rhythms={"sinus": "Normal sinus rhythm", "vfib": "Coarse fibrillation", "paced_ddd": "Both paced"},
+    pacemaker_modes=("off", "vvi", "ddd"),
+    pacemaker_faults=("none", "non_capture"),
+    signal_faults={"lead_off": "A lead comes off", "mains": "Mains hum"},
+    targets=("broker", "rpeak", "alarms"),
+)
 
 
 def spikes(t):
@@ -65,6 +73,7 @@ class Rig:
         self.app = Dashboard(self.link, wall_clock=self.link.now)
         self.alive = ["broker", "alarms"]
         self.bells = []
+        self.app.set_interval = lambda *_: None  # frames come from `at` alone
         self.app.bell = lambda: self.bells.append(self.link.time)
         self.pilot = None
 
@@ -125,14 +134,14 @@ SMALL, LARGE = (80, 24), (170, 50)
 
 
 def on_screen(size=SMALL):
-    """Run an async test, whose first argument is a `Rig`, on a terminal of `size`."""
+    """Run an async test, whose first argument is a `Rig`, on a terminal of `size`, or of its own `size`."""
 
     def decorate(test):
         @functools.wraps(test)
         def run(**arguments):
             async def drive():
                 rig = Rig()
-                async with rig.app.run_test(size=size) as rig.pilot:
+                async with rig.app.run_test(size=arguments.get("size", size)) as rig.pilot:
                     await test(rig, **arguments)
 
             asyncio.run(drive())

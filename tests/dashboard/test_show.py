@@ -54,14 +54,16 @@ def read(master):
         return b""
 
 
-@pytest.mark.parametrize("key", [b"q", b"\x03"])
+@pytest.mark.parametrize("key", [b"q", pytest.param(b"\x03", marks=pytest.mark.slow)])
 def test_a_key_quits_and_restores_the_terminal(key):
     assert run("[]", lambda _, master: os.write(master, key)) == (0, True)
 
 
+@pytest.mark.slow
 def test_sigterm_quits_and_restores_the_terminal():
     assert run("[]", lambda process, _: process.send_signal(signal.SIGTERM)) == (0, True)
 
 
+@pytest.mark.slow
 def test_a_crash_is_an_error_and_restores_the_terminal():
     assert run("1 / 0") == (1, True)
