@@ -13,33 +13,34 @@ _PATIENT = {
     "signals": ["ecg", "pleth", "abp", "resp", "spo2", "eeg"],
     "person": 0,  # the one whose earlier recordings made the `demo` decoder
 }
-_KILL_S = 243.0
+_KILL_S = 240.0
 
-# When, what the patient does, and the caption. The P-wave service first needs 100 normal beats.
+# When, what the patient does, and the caption. The P-wave service first needs 100 normal beats. The falls
+# in SpO2 are short and far apart, since the apnea model takes a train of them for sleep apnea.
 # fmt: off
 _STORY: tuple[tuple[float, Table, str], ...] = (
     (0, {}, "A healthy patient. Every number and alarm here is worked out from the samples, live."),
     (9, {"rhythm": "asystole"}, "The heart stops. A stopwatch runs from the last beat: the alarm has 10 s."),
-    (18, _WELL, "The heart restarts. A red alarm stays latched until someone has seen it: press a."),
-    (30, {"breathing": {"apnea": "central"}},
-     "An apnea. The breaths stop, the alarm comes 20 s on, and only then does the saturation fall."),
-    (64, {"breathing": {"apnea": "none"}},
-     "Breathing resumes. The apnea model reads the dip in SpO2, which trails the apnea."),
-    (80, {}, "Meanwhile: h is the history, t the trends, l the limits, and / lists every command."),
-    (94, {"brain": {"imagery": True}},
-     "The patient cannot move, and calls the nurse by imagining a grasp. The BCI reads it from the EEG."),
-    (110, {"brain": {"imagery": False}}, "The call stays on show until it is answered: press a."),
-    (120, {"pac_every": 5, "pac_overlap_s": 0.08},
+    (16, _WELL, "The heart restarts. A red alarm stays latched until someone has seen it: press a."),
+    (30, {"breathing": {"apnea": "central"}}, "An apnea. The breaths stop, and 20 s later the alarm comes."),
+    (55, {"breathing": {"apnea": "none"}},
+     "Breathing resumes. The saturation, which the apnea model reads, trails well behind."),
+    (68, {"rate": 44}, "The heart slows to 44, past its limit. A yellow alarm, timed like the red one."),
+    (82, _WELL, "The rate recovers. Try h for the history, t for trends, l for limits, / for every command."),
+    (100, {"pac_every": 5, "pac_overlap_s": 0.08},
      "Premature atrial beats. Each P wave hides on the T wave before it, and is recovered below."),
-    (145, {"pac_every": 0, "rhythm": "paced_vvi"},
+    (125, {"pac_every": 0, "rhythm": "paced_vvi"},
      "Heart block, and a pacemaker takes over. Its spikes are marked, and never counted as beats."),
-    (160, {"pacemaker": {"fault": "non_capture"}},
+    (140, {"pacemaker": {"fault": "non_capture"}},
      "Capture is lost. The spikes go on with no beat after them, and must not hide the arrest."),
-    (167, {"pacemaker": {"fault": "none"}}, "Capture returns."),
-    (178, _WELL, "The heart's own rhythm is back. Press a."),
-    (192, {"rhythm": "vtach"}, "Ventricular tachycardia: wide beats, labelled V, and a falling pressure."),
-    (204, {"rhythm": "vfib"}, "It decays into ventricular fibrillation. There is no pulse."),
-    (217, _WELL, "Sinus rhythm again. Press a, and then h for each alarm's strip of ECG and its latency."),
+    (146, {"pacemaker": {"fault": "none"}}, "Capture returns, and each spike has its beat again."),
+    (158, _WELL, "The heart's own rhythm is back. Press a."),
+    (168, {"brain": {"imagery": True}},
+     "The patient cannot move, and calls the nurse by imagining a grasp. The BCI reads it from the EEG."),
+    (184, {"brain": {"imagery": False}}, "The call stays on show until it is answered: press a."),
+    (197, {"rhythm": "vtach"}, "Ventricular tachycardia: wide beats, labelled V, and a falling pressure."),
+    (207, {"rhythm": "vfib"}, "It decays into ventricular fibrillation. There is no pulse."),
+    (216, _WELL, "Sinus rhythm again. Press a, and then h for each alarm's strip of ECG and its latency."),
     (255, {}, "All is well. Press i and take over as the instructor, or the story starts again."),
 )
 # fmt: on

@@ -25,9 +25,9 @@ class Shot(NamedTuple):
 
 
 ONE_BED = (
-    Shot(165.1, "b", "screen", "a pacemaker has lost capture, and the asystole is timed"),
-    Shot(199.1, "i", "screen-console", "the instructor's console, in ventricular tachycardia"),
-    Shot(213.1, "h", "screen-history", "the alarm history, a strip of ECG, and the latencies"),
+    Shot(145.1, "b", "screen", "a pacemaker has lost capture, and the asystole is timed"),
+    Shot(204.1, "i", "screen-console", "the instructor's console, in ventricular tachycardia"),
+    Shot(216.1, "h", "screen-history", "the alarm history, a strip of ECG, and the latencies"),
 )
 WARD = (Shot(51.1, "c", "screen-central", "the central station"),)
 

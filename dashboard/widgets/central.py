@@ -1,7 +1,8 @@
 """The central station: a tile for each bed, with its trace, its rate and its top alarm."""
 
 import math
-from functools import partial
+
+from textual import events
 
 from bus.signals import Role
 from dashboard import alarms, braille, look
@@ -24,6 +25,7 @@ _CELLS_PER_S = 8
 class Central(Panel):
     VIEWS = ("central",)
     _across = 1
+    _tile_size = LEAST_TILE
     _order: tuple[BedState, ...] = ()
     _shown: tuple[BedState, ...] = ()
 
@@ -39,11 +41,16 @@ class Central(Panel):
             self.controls.choose(after(self.state.selected, self._order, moves[key]))
         return key == "enter" or key in moves
 
+    def on_click(self, event: events.Click) -> None:
+        across, down = event.x // self._tile_size[0], event.y // self._tile_size[1]
+        if across < self._across and (place := down * self._across + across) < len(self._shown):
+            self.controls.open(self._shown[place])
+
     def draw(self, bed: BedState, width: int, height: int) -> list[Line]:
         across, down = grid(len(self.state.beds), width, height)
         self._across = across
         self._arrange(bed, across * down)
-        cells, rows = width // across, min(height // down, MOST_ROWS)
+        cells, rows = self._tile_size = width // across, min(height // down, MOST_ROWS)
         lines: list[Line] = []
         for first in range(0, len(self._shown), across):
             tiles = [self._tile(each, cells - 1, rows) for each in self._shown[first : first + across]]
@@ -66,8 +73,7 @@ class Central(Panel):
         figures = self._figures(bed, width // 3, rows)
         cells = max(map(length, figures), default=0)
         body = beside([(self._trace(bed, width - cells - 1, rows), width - cells), (figures, cells)], rows)
-        do = partial(self.controls.open, bed)
-        return [self.button(line, do) for line in (self._header(bed, width), *body)]
+        return [self._header(bed, width), *body]
 
     def _header(self, bed: BedState, width: int) -> Line:
         chosen = bed is self.state.selected

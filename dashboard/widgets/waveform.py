@@ -12,7 +12,7 @@ from dashboard.lanes import lanes
 from dashboard.sweep import Sweep
 from dashboard.tape import HISTORY_S, Tape
 from dashboard.widgets import plots
-from dashboard.widgets.line import Line, heading, notice, shorten, span
+from dashboard.widgets.line import Line, heading, length, notice, shorten, span
 from dashboard.widgets.panel import Panel
 
 CELLS_PER_S = 16  # near the usual 25 mm/s in a small font
@@ -102,7 +102,6 @@ class Waveform(Panel):
         title.append(span(ECG_STATES.get(bed.ecg_status.state, "") if bed.ecg_status else "", look.DOUBTFUL))
         if controls.frozen:
             title += [span(" "), *self.button([span(" FROZEN ", look.CHOSEN)], controls.freeze)]
-        title += _legend(tape, now - sweep.line_s * sweep.lines)
         pacer = bed.analyzers.get("pacer")
         if pacer and pacer.state == "unable":
             title.append(span("  no pacer analysis", look.MUTED))
@@ -111,6 +110,8 @@ class Waveform(Panel):
             *self.button([span(f"gain {gain}  ", look.MUTED)], controls.next_gain),
             *self.button([span(f"{sweep.line_s:g} s a line", look.MUTED)], controls.next_sweep),
         ]
+        for meaning in _legend(tape, now - sweep.line_s * sweep.lines):
+            title += meaning if length(title + meaning + choices) + 3 <= width else []
         return heading(title, choices, width)
 
     def _wave(self, bed: BedState, tape: Tape, role: Role, now: float, width: int, height: int) -> list[Line]:
@@ -146,7 +147,7 @@ def is_beating(tape: Tape, now: float) -> bool:
     return beat is not None and now - beat.t < STRETCH_S
 
 
-def _legend(tape: Tape, since: float) -> Line:
+def _legend(tape: Tape, since: float) -> list[Line]:
     """What the marks on show mean, other than the beats' labels."""
     meanings = {}
     for mark in (mark for mark in tape.marks if mark.t >= since):
@@ -156,8 +157,4 @@ def _legend(tape: Tape, since: float) -> Line:
             meanings["pacer"] = plots.SPIKE
         elif isinstance(mark, PWave):
             meanings["hidden P"] = plots.HIDDEN_P
-    return [
-        part
-        for words in sorted(meanings)
-        for part in (span("  "), meanings[words], span(f" {words}", look.MUTED))
-    ]
+    return [[span("  "), meanings[words], span(f" {words}", look.MUTED)] for words in sorted(meanings)]

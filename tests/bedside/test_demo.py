@@ -36,11 +36,12 @@ def test_each_caption_fits_two_lines_of_the_smallest_screen():
 @pytest.mark.parametrize("seed", [1, 2])
 def test_the_demo_story_shows_every_service_at_work_and_every_timed_alarm_passes(seed):
     log = told(1, demo.STORY_S + 20, seed)
-    scenes = ["asystole", "apnea", "bci_call", "pacer_non_capture", "vtach", "vfib", "service_down"]
+    scenes = ["asystole", "apnea", "hr_low", "pacer_non_capture", "bci_call", "vtach", "vfib", "service_down"]
     assert [name for name in dict.fromkeys(log.raised()) if name in scenes] == scenes
-    timed = ["asystole", "pacer_non_capture", "asystole", "vtach", "vfib", "asystole"]
+    timed = ["asystole", "hr_low", "pacer_non_capture", "asystole", "vtach", "vfib", "asystole"]
     assert [(t.condition, t.verdict) for t in log.of(Timing)] == [(name, "pass") for name in timed]
     assert log.raised().count("asystole") == 3
+    assert log.raised().count("apnea") == 1
     assert len(log.of(PWave)) >= 3
     assert {"N", "V", "P"} <= {beat.label for beat in log.of(Beat)}
     assert "non_capture" in {finding.finding for finding in log.of(PacerFinding)}
