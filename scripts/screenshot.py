@@ -18,16 +18,16 @@ DOCS = Path(__file__).resolve().parents[1] / "docs"
 
 class Shot(NamedTuple):
     moment_s: float
-    """Just past a whole second, when a red alarm is lit."""
+    """Just past a whole or a half second, when a red alarm is lit."""
     key: str
     name: str
     title: str
 
 
 ONE_BED = (
-    Shot(145.1, "b", "screen", "a pacemaker has lost capture, and the asystole is timed"),
+    Shot(144.6, "b", "screen", "a pacemaker has lost capture, and the asystole is timed"),
     Shot(204.1, "i", "screen-console", "the instructor's console, in ventricular tachycardia"),
-    Shot(216.1, "h", "screen-history", "the alarm history, a strip of ECG, and the latencies"),
+    Shot(215.6, "h", "screen-history", "the alarm history, a strip of ECG, and the latencies"),
 )
 WARD = (Shot(51.1, "c", "screen-central", "the central station"),)
 

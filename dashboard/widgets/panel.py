@@ -25,7 +25,8 @@ class Panel(Widget):
         super().__init__()
         self.controls, self.state = controls, controls.state
         self._lines: list[Line] = []
-        self._drawn = (Size(0, 0), False)
+        self._drawn: tuple[Size, bool] | None = None
+        """At what size, and whether in ASCII."""
         self._paper = Style()
         self._buttons: list[Callable[[], None]] = []
 
@@ -60,13 +61,16 @@ class Panel(Widget):
 
     def follow(self) -> None:
         """Come, go or change, as the state and the controls now have it."""
-        shown = (not self.VIEWS or self.controls.view in self.VIEWS) and self.wanted()
+        shown = self._belongs()
         if shown != self.display:
-            self.display = shown
+            self.display, self._drawn = shown, None
             if shown:
                 self.opened()
         if shown:
             self.redraw()
+
+    def _belongs(self) -> bool:
+        return (not self.VIEWS or self.controls.view in self.VIEWS) and self.wanted()
 
     def redraw(self) -> None:
         size = self.size
@@ -80,15 +84,15 @@ class Panel(Widget):
         elif rows := [y for y, line in enumerate(self._lines) if line != before[y]]:
             self.refresh(*(Region(0, y, size.width, 1) for y in rows))
 
-    def on_resize(self) -> None:
-        self.redraw()
-
-    def on_show(self) -> None:
-        self.redraw()
-
     def on_click(self, event: events.Click) -> None:
         if (number := event.style.meta.get("button", len(self._buttons))) < len(self._buttons):
             self._buttons[number]()
+
+    def render_lines(self, crop: Region) -> list[Strip]:
+        """A panel that has just come or been resized is drawn before it is seen, and not a frame later."""
+        if self._drawn != (self.size, self.controls.ascii) and self._belongs():
+            self.redraw()
+        return super().render_lines(crop)
 
     def render_line(self, y: int) -> Strip:
         line = self._lines[y] if y < len(self._lines) else []

@@ -12,7 +12,7 @@ from dashboard.lanes import lanes
 from dashboard.sweep import Sweep
 from dashboard.tape import HISTORY_S, Tape
 from dashboard.widgets import plots
-from dashboard.widgets.line import Line, heading, length, notice, shorten, span
+from dashboard.widgets.line import Line, heading, length, notice, shorten, span, spread
 from dashboard.widgets.panel import Panel
 
 CELLS_PER_S = 16  # near the usual 25 mm/s in a small font
@@ -60,7 +60,11 @@ class Waveform(Panel):
             else:
                 lane = self._wave(bed, tape, role, now, width, rows)
             lines += lane + [[]] * (rows - len(lane))
-        return lines
+        return lines if Role.ECG in tape.traces else [spread(lines[0], self._frozen(), width), *lines[1:]]
+
+    def _frozen(self) -> Line:
+        chip = self.button([span(" FROZEN ", look.CHOSEN)], self.controls.freeze)
+        return [span(" "), *chip] if self.controls.frozen else []
 
     def _line_s(self, width: int) -> int:
         return min(max(round((width - plots.AXIS_CELLS) / CELLS_PER_S), LINE_S[0]), LINE_S[1])
@@ -100,8 +104,7 @@ class Waveform(Panel):
         ]
         title = self.button(title, controls.next_lead)
         title.append(span(ECG_STATES.get(bed.ecg_status.state, "") if bed.ecg_status else "", look.DOUBTFUL))
-        if controls.frozen:
-            title += [span(" "), *self.button([span(" FROZEN ", look.CHOSEN)], controls.freeze)]
+        title += self._frozen()
         pacer = bed.analyzers.get("pacer")
         if pacer and pacer.state == "unable":
             title.append(span("  no pacer analysis", look.MUTED))

@@ -10,6 +10,8 @@ import termios
 
 import pytest
 
+from tests.running import LiveRun
+
 PATIENCE_S = 60  # only reached by a process that hangs
 LEAVE_ALTERNATE_SCREEN = b"\x1b[?1049l"
 PROGRAM = """
@@ -67,3 +69,14 @@ def test_sigterm_quits_and_restores_the_terminal():
 @pytest.mark.slow
 def test_a_crash_is_an_error_and_restores_the_terminal():
     assert run("1 / 0") == (1, True)
+
+
+@pytest.mark.slow
+def test_a_screen_whose_terminal_is_never_read_delays_no_alarm(tmp_path):
+    master, slave = pty.openpty()
+    termios.tcsetwinsize(slave, (50, 170))
+    with LiveRun(tmp_path, "demo", stdin=slave, stdout=slave, stderr=slave) as run:
+        assert run.wait_for("timing", condition="asystole")["verdict"] == "pass"
+        assert not select.select([], [slave], [], 0)[1]  # the screen has filled it
+    os.close(master)
+    os.close(slave)
