@@ -2,7 +2,6 @@
 
 from functools import partial
 
-from bus.signals import Role
 from dashboard import alarms, look
 from dashboard.alarms import Entry
 from dashboard.bed import BedState
@@ -13,20 +12,16 @@ from dashboard.widgets.panel import Panel
 BRIEF_CELLS = 58  # under this the limit is left out
 ROOMY_CELLS = 78  # from here on there is room for the bar, and then for the detail
 BAR_CELLS = 21  # half a second a cell against the 10 s limit
-_CARD_CELLS = 27
+_CARD_CELLS, _LEAST_CELLS = 28, 48  # what each other card needs, and what the list does
 
 
 class AlarmList(Panel):
     VIEWS = ("bed",)
 
     def wanted(self) -> bool:
-        """Where the analyzers' cards leave it room. The history always has it."""
-        bed = self.state.selected
-        cards = sum(bool(bed and bed.bed.signal(role)) for role in (Role.ECG, Role.SPO2, Role.EEG))
-        return (
-            self.app.size.width >= (cards + 1.8 + 1.3 * (self.app.size.width >= 130)) * _CARD_CELLS
-            or not cards
-        )
+        """Where the other cards leave it room. The history always has it."""
+        cards = sum(card.wanted() for card in self.siblings if isinstance(card, Panel))
+        return not cards or self.app.size.width >= cards * _CARD_CELLS + _LEAST_CELLS
 
     def draw(self, bed: BedState, width: int, height: int) -> list[Line]:
         entries = alarms.history(self.state, bed)

@@ -16,7 +16,7 @@ from dashboard.widgets.panel import Panel
 from dashboard.widgets.waveform import LINE_S, SPO2_LINE_S, SPO2_RANGE, is_beating
 
 LEAST_TILE = (24, 3)
-MOST_ROWS = 12
+MOST_ROWS = 14
 _ASPECT = 9  # cells across for each row, in the tile that reads best
 _SMOOTH_TILES = 6  # more than these move at each tick, and not in every frame
 _CELLS_PER_S = 8
@@ -107,7 +107,8 @@ class Central(Panel):
                 name = f"{numeric.title} " if width > 9 else ""
                 lines.append([span(name, look.MUTED), span(text, ink)])
         cells = max(map(length, lines), default=0)
-        return [spread([], line, cells) for line in lines]
+        drop: list[Line] = [[]] * (height > len(lines) > 2)
+        return [spread([], line, cells) for line in drop + lines]
 
     def _trace(self, bed: BedState, width: int, height: int) -> list[Line]:
         now, traces = self.state.time_at(bed), bed.tape.traces

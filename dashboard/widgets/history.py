@@ -10,10 +10,8 @@ from dashboard.bed import STRIP_S, BedState
 from dashboard.gain import Gain
 from dashboard.sweep import Sweep
 from dashboard.widgets import alarm_list, plots
-from dashboard.widgets.line import Line, heading, in_sight, marked, notice, span, whole_clock
+from dashboard.widgets.line import LIST_MOVES, Line, heading, in_sight, marked, notice, span, whole_clock
 from dashboard.widgets.panel import Panel
-
-_MOVES = {"up": -1, "down": 1, "pageup": -10, "pagedown": 10}
 
 
 class History(Panel):
@@ -25,9 +23,9 @@ class History(Panel):
         self._chosen = None
 
     def press(self, key: str) -> bool:
-        if key in _MOVES and self.state.selected and (entries := self._entries(self.state.selected)):
-            self._choose(entries[min(max(self._place(entries) + _MOVES[key], 0), len(entries) - 1)])
-        return key in _MOVES
+        if key in LIST_MOVES and self.state.selected and (entries := self._entries(self.state.selected)):
+            self._choose(entries[min(max(self._place(entries) + LIST_MOVES[key], 0), len(entries) - 1)])
+        return key in LIST_MOVES
 
     def draw(self, bed: BedState, width: int, height: int) -> list[Line]:
         entries, room = self._entries(bed), max(height * 2 // 5 - 1, 1)

@@ -12,6 +12,9 @@ from dashboard import look
 
 Line = list[Segment]
 
+LIST_MOVES = {"up": -1, "down": 1, "pageup": -10, "pagedown": 10}
+"""How far each key moves the cursor of a list."""
+
 
 def span(text: str, style: Style = look.PLAIN, width: int | None = None) -> Segment:
     """`text` made safe to show, and padded or cut to `width` if that is given."""

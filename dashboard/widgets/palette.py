@@ -7,12 +7,11 @@ from functools import partial
 
 from dashboard import keys, look, orders
 from dashboard.orders import Order
-from dashboard.widgets.line import Line, heading, in_sight, span, spread
+from dashboard.widgets.line import LIST_MOVES, Line, heading, in_sight, span, spread
 from dashboard.widgets.panel import Panel
 
 _MAX_QUERY = 40
 _NAME_CELLS = 30
-_MOVES = {"up": -1, "down": 1, "pageup": -10, "pagedown": 10}
 _NUMBERED = {"rate": orders.rate, "hr": orders.rate, "spo2": orders.saturation}
 
 
@@ -34,8 +33,8 @@ class Palette(Panel):
 
     def press(self, key: str) -> bool:
         found = self._found()
-        if key in _MOVES:
-            self._place = max(min(self._place + _MOVES[key], len(found) - 1), 0)
+        if key in LIST_MOVES:
+            self._place = max(min(self._place + LIST_MOVES[key], len(found) - 1), 0)
         elif key == "enter" and self._place < len(found):
             self._run(found[self._place])
         elif key in ("escape", "ctrl+p"):

@@ -60,7 +60,11 @@ class Waveform(Panel):
             else:
                 lane = self._wave(bed, tape, role, now, width, rows)
             lines += lane + [[]] * (rows - len(lane))
-        return lines if Role.ECG in tape.traces else [spread(lines[0], self._frozen(), width), *lines[1:]]
+        return (
+            lines
+            if Role.ECG in tape.traces
+            else [lines[0], spread(lines[1], self._frozen(), width), *lines[2:]]
+        )
 
     def _frozen(self) -> Line:
         chip = self.button([span(" FROZEN ", look.CHOSEN)], self.controls.freeze)
