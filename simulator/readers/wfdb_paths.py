@@ -7,7 +7,7 @@ from bus.errors import BadInput
 from simulator.readers.store import unreadable
 from simulator.readers.wfdb_header import Header, read_header
 
-_OTHER_FORMATS = {".edf", ".bdf", ".rec", ".csv", ".tsv", ".txt"}
+_WFDB_FILES = {".dat", ".mat", ".atr"}
 
 
 def recording_paths(folder: Path) -> list[Path]:
@@ -28,15 +28,19 @@ def find_header(path: Path) -> Path | None:
         return beside
     if path.is_dir():
         return _main_record(path)
-    if path.suffix.lower() in _OTHER_FORMATS or not path.is_file():
+    if not path.is_file():
         return None
-    if (beside := path.with_suffix(".hea")).exists():
+    beside = path.with_suffix(".hea")
+    if path.suffix.lower() not in _WFDB_FILES:  # another file of the same name is no part of the record
+        return beside if beside.exists() and _lists(beside, path) else None
+    if beside.exists():
         return beside
-    if path.suffix.lower() in {".dat", ".mat"}:
-        for candidate in sorted(path.parent.glob("*.hea")):
-            if (header := _try(candidate)) and any(line.file == path for line in header.signals):
-                return candidate
-    return None
+    return next((header for header in sorted(path.parent.glob("*.hea")) if _lists(header, path)), None)
+
+
+def _lists(header_path: Path, path: Path) -> bool:
+    header = _try(header_path)
+    return header is not None and any(line.file == path for line in header.signals)
 
 
 def _main_record(folder: Path) -> Path:

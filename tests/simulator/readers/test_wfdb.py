@@ -151,3 +151,10 @@ def test_a_path_that_looks_like_an_address_is_a_path(record, tmp_path, monkeypat
     monkeypatch.chdir(tmp_path)
     assert open_recording(Path("memory://a [1]*/r")).duration_s == 2
     assert "Rename" in refusal(Path("memory::b/r"))
+
+
+def test_a_stranger_of_the_same_name_does_not_stand_for_the_record(record, tmp_path):
+    record()
+    (tmp_path / "r.mcap").write_bytes(b"")
+    with pytest.raises(BadInput, match=r"r\.mcap: the file is empty"):
+        open_recording(tmp_path / "r.mcap")
