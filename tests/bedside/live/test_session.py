@@ -106,6 +106,7 @@ def survives(tmp_path, how, services):
         assert len(run.events("alarm", state="raised")) == len(run.events("alarm", state="cleared"))
 
 
+@pytest.mark.slow
 def test_each_process_that_is_killed_is_announced_and_replaced(tmp_path):
     survives(tmp_path, signal.SIGKILL, registry.PROCESSES)
 
@@ -115,7 +116,8 @@ def test_each_process_that_freezes_is_announced_and_replaced(tmp_path):
     survives(tmp_path, signal.SIGSTOP, registry.PROCESSES)
 
 
-@pytest.mark.parametrize("service", ["rpeak", pytest.param("alarms", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("service", ["rpeak", "alarms"])
+@pytest.mark.slow
 def test_an_arrest_is_announced_though_a_service_is_killed_during_it(tmp_path, service):
     file = save(tmp_path / "arrest.csv", script(State(), (2, State(rhythm="asystole")), fs=250), 60)
     with LiveRun(tmp_path, "replay", file, "--headless") as run:
@@ -125,6 +127,7 @@ def test_an_arrest_is_announced_though_a_service_is_killed_during_it(tmp_path, s
         assert alarm["t"] == pytest.approx(1.9, abs=0.1)  # the count did not start again
 
 
+@pytest.mark.slow
 def test_services_started_by_hand_in_any_order_make_a_monitor(tmp_path):
     address = Address.private()
     started = [
