@@ -151,6 +151,7 @@ def test_figure_4b_alarms_within_4_s_of_its_onset(data):
 
 
 @pytest.mark.slow
+@pytest.mark.alone
 def test_live_trials_agree_with_virtual_ones(data):
     rows, bench = ["standstill", "tachycardia", "not-a-qrs", "drift"], Bench(1, data / "aami-ec13")
     live, virtual = (suite.run(rows, bench, Settings(), live=live).results for live in (True, False))

@@ -150,11 +150,13 @@ def test_services_started_by_hand_in_any_order_make_a_monitor(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.alone
 def test_the_three_steps_meet_their_times_live():
     assert steps.evaluate(Settings(), phases=4, live=True).passed
 
 
 @pytest.mark.slow
+@pytest.mark.alone
 def test_a_real_patient_live_has_the_beats_that_analyze_finds(tmp_path, data):
     record = data / "mitdb" / "100"
     with LiveRun(tmp_path, "replay", record, "--headless", "--speed", 20, "--duration", 120) as run:

@@ -122,6 +122,7 @@ def test_bad_input_gets_a_message_and_status_2(bedside, arguments):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["kill-detector", "lossy-bus"])
+@pytest.mark.alone
 def test_a_scenario_passes_live(name):
     result = api.run(name, live=True)
     assert result.failures == []
