@@ -17,7 +17,7 @@ from bus.settings import Settings
 from simulator import tape
 from simulator.playback import Playback
 
-Mode = Literal["virtual", "headless", "screen"]
+Mode = Literal["virtual", "headless", "screen", "web"]
 Listener = Callable[[Message, float | None], None]
 """Takes each message, with its `t_seen` if the run is live."""
 
@@ -34,9 +34,11 @@ class Watch:
         record: Path | None = None,
         other_inputs: Sequence[Path | None] = (),
         later: Sequence[outputs.Wanted] = (),
+        port: int = 0,
     ) -> None:
         """`later` is what the caller will write afterwards."""
         self._plan, self._mode, self._events, self._record = plan, mode, events, record
+        self._web_port = port if mode == "web" else None
         self._playbacks = open_with_notes(plan)
         _check_services(plan.run(self._playbacks))
         if mode == "screen":
@@ -61,7 +63,7 @@ class Watch:
                 stack.callback((tapes := recorder.Recorder(self._record, self.inputs)).close)
                 hearers.append(tapes.write)
                 also_reads += recorder.READS
-            if self._mode == "headless":
+            if self._mode in ("headless", "web"):
                 hearers.append(_print_alarm)
 
             def sink(message: Message, t_seen: float | None = None) -> None:
@@ -74,7 +76,12 @@ class Watch:
                 told = scenario or instructor.of_recordings(self._plan, self._playbacks)
                 teacher = instructor.Instructor(told, self._playbacks, story=story)
                 session.play(
-                    self._plan, sink, screen=self._mode == "screen", also_reads=also_reads, instructor=teacher
+                    self._plan,
+                    sink,
+                    screen=self._mode == "screen",
+                    web_port=self._web_port,
+                    also_reads=also_reads,
+                    instructor=teacher,
                 )
             yield
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from bedside.cli import options as o
+from bus.errors import BadInput
 
 if TYPE_CHECKING:
     from bedside.plan import Plan
@@ -21,14 +22,16 @@ def demo(
     duration: o.Duration = None,
     speed: o.Speed = 1.0,
     headless: o.Headless = False,
+    web: o.Web = False,
+    port: o.Port = 8000,
     events: o.Events = None,
     record: o.Record = None,
     assignments: o.Set = None,
     settings: o.SettingsFile = None,
 ) -> None:
-    """Watch simulated patients arrest and recover, with each alarm timed. Needs no data.
+    """Watch a simulated patient's story, with each alarm timed. Needs no data.
 
-    The story takes 100 s and then repeats. A headless demo ends after one telling.
+    It opens with an arrest, takes four and a half minutes, and then repeats. A headless demo ends after one telling.
     """
     from bedside.demo import STORY_S, scenario
     from bedside.settings import load
@@ -36,7 +39,7 @@ def demo(
     story = scenario(beds, seed)
     chosen = load(settings, assignments or (), story.plan.settings)
     story = story.played_with(chosen, duration_s=duration or (STORY_S if headless else None), speed=speed)
-    _watch(story.plan, "headless" if headless else "screen", events, record, settings, story)
+    _watch(story.plan, _mode(headless, web), events, record, settings, story, port=port)
 
 
 def replay(
@@ -48,6 +51,8 @@ def replay(
     signals: o.Signals = None,
     rate: o.Rate = None,
     headless: o.Headless = False,
+    web: o.Web = False,
+    port: o.Port = 8000,
     events: o.Events = None,
     record: o.Record = None,
     assignments: o.Set = None,
@@ -65,7 +70,7 @@ def replay(
         speed=speed,
         loop=loop,
     )
-    _watch(plan, "headless" if headless else "screen", events, record, settings)
+    _watch(plan, _mode(headless, web), events, record, settings, port=port)
 
 
 def analyze(
@@ -106,6 +111,12 @@ def make_plan(
     return Plan(files=tuple(map(str, files or ())), signals=tuple(signals or ()), settings=chosen, **rest)
 
 
+def _mode(headless: bool, web: bool) -> "Mode":
+    if headless and web:
+        raise BadInput("--headless and --web contradict each other. Give one of them.")
+    return "web" if web else "headless" if headless else "screen"
+
+
 def _watch(
     plan: "Plan",
     mode: "Mode",
@@ -115,6 +126,7 @@ def _watch(
     story: "Scenario | None" = None,
     *,
     html: Path | None = None,
+    port: int = 0,
 ) -> None:
     from bedside import outputs
     from bedside.night import NightSummary
@@ -123,7 +135,7 @@ def _watch(
     from bedside.watching import Watch
 
     totals, night, wanted = Summary(), NightSummary(), [(html, "--html", HTML_STARTS)]
-    watch = Watch(plan, mode, events=events, record=record, other_inputs=[settings], later=wanted)
+    watch = Watch(plan, mode, events=events, record=record, other_inputs=[settings], later=wanted, port=port)
 
     def hear(message: "Message", _: float | None) -> None:
         totals.add(message)

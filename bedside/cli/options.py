@@ -89,3 +89,7 @@ Scheduler = Annotated[
     str | None,
     typer.Option(metavar="ADDRESS", help="A Dask scheduler to do the work, in place of local processes."),
 ]
+Web = Annotated[bool, typer.Option("--web", help="Serve the screen to a browser on this machine.")]
+Port = Annotated[
+    int, typer.Option(metavar="N", callback=within(0, 65535), help="For --web; 0 for any free one.")
+]

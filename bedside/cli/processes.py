@@ -109,11 +109,23 @@ def service(
         )
 
 
-def dashboard(bus: Bus = None, keys: Keys = None, insecure: Insecure = False) -> None:
+def dashboard(
+    bus: Bus = None,
+    keys: Keys = None,
+    insecure: Insecure = False,
+    web: o.Web = False,
+    port: o.Port = 8000,
+    listen: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="For --web inside a container. The page has no login.")
+    ] = "127.0.0.1",
+) -> None:
     """Show the screen alone, joined to a running monitor. Closing it leaves the monitor running."""
     from bedside.live import process
 
     address = _address(bus, keys, insecure, "dashboard")
+    if web:
+        process.web_dashboard(address, port, listen)
+        return
     process.need_terminal(
         "Run `bedside demo` or `bedside replay` with --headless to print the alarms instead."
     )

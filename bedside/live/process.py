@@ -5,6 +5,7 @@ import os
 import shlex
 import os
 import sys
+import time
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -79,6 +80,15 @@ def dashboard(address: Address) -> None:
 
     with closing(Link(Zmq(address), "dashboard", app.READS)) as link:
         app.show(link)
+
+
+def web_dashboard(address: Address, port: int, listen: str) -> None:
+    from bedside.live import web
+
+    with stopping.on_signals() as stop, web.serving(address, port, listen) as url:
+        print(f"Open {url} . Ctrl-C ends it.", flush=True)
+        while not stop.is_set():
+            time.sleep(0.1)
 
 
 def need_terminal(cure: str) -> None:

@@ -32,6 +32,7 @@ def play(
     sink: Sink,
     *,
     screen: bool = False,
+    web_port: int | None = None,
     also_reads: Sequence[type[Message]] = (),
     instructor: Instructor | None = None,
 ) -> bool:
@@ -44,6 +45,10 @@ def play(
         address = Address.private()
         assert address.folder
         stack.callback(shutil.rmtree, address.folder, ignore_errors=True)
+        if web_port is not None:
+            from bedside.live import web
+
+            console.say(f"Open {stack.enter_context(web.serving(address, web_port))} . Ctrl-C ends the run.")
         plan_file = address.folder / "plan.json"
         plan_file.write_bytes(msgspec.json.encode(plan))
 
@@ -58,7 +63,7 @@ def play(
         link = stack.enter_context(closing(Link(Zmq(address), observer.NAME, observer.reads(also_reads))))
         watcher = Observer(link, supervisor, registry.SERVICES, sink, instructor)
 
-        ends = not screen or plan.duration_s is not None
+        ends = (not screen and web_port is None) or plan.duration_s is not None
         headway = (0.0, 0.0)  # how far the services had got, and when, or the end of the input if later
         while not (stop.is_set() or supervisor.quit):
             watcher.tick()
