@@ -37,7 +37,7 @@ def lessons(script: Script) -> Iterator[Lesson]:
     shift_s = chance.uniform(*PEAK_SHIFT_S)
     for beat in patient.beats(0, DURATION_S - 0.1):
         t = beat.t + chance.gauss(0, JITTER_S) + (shift_s if beat.label == "P" else 0)
-        timeline.add_beat(t, ventricular=beat.label == "V")
+        timeline.past.add_beat(t, ventricular=beat.label == "V")
     truth = {spike.t: spike.finding for spike in patient.spikes(0, DURATION_S)}
     for t in sorted(truth):
         timeline.add_spike(t)

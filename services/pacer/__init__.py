@@ -7,8 +7,10 @@
 Imports `bus` and `services.dsp` only.
 """
 
-from bus.messages import Beat, Ecg, EcgStatus
+from bus.messages import Beat, Ecg, EcgStatus, Rhythm
 from bus.service import Service
 from services.pacer.core import make_core
 
-SERVICE = Service("pacer", reads=(Ecg, Beat, EcgStatus), after=("replayer", "rpeak"), make_core=make_core)
+SERVICE = Service(
+    "pacer", reads=(Ecg, Beat, EcgStatus, Rhythm), after=("replayer", "rpeak"), make_core=make_core
+)

@@ -6,8 +6,9 @@ from collections import deque
 from typing import Literal
 
 from bus.messages import Claim
-from services.pacer.intervals import WAIT_S, Timeline
+from services.pacer.intervals import WAIT_S
 from services.pacer.parameters import Finding
+from services.pacer.past import Past
 from services.pacer.sight import Sight
 from services.pacer.timing import CLOCK_S, DIRECT_S, INSIDE_S, Discharge
 
@@ -58,8 +59,8 @@ class Condition:
 
 
 class Claims:
-    def __init__(self, bed: str, timeline: Timeline, sight: Sight) -> None:
-        self._bed, self._timeline, self._sight = bed, timeline, sight
+    def __init__(self, bed: str, past: Past, sight: Sight) -> None:
+        self._bed, self._past, self._sight = bed, past, sight
         self._non_capture = Condition("pacer_non_capture")
         self._non_sense = Condition("pacer_non_sense")
         self._not_pacing = Condition("pacer_not_pacing")
@@ -101,7 +102,7 @@ class Claims:
         return [claim for condition in conditions if (claim := condition.claim(self._bed, now))]
 
     def _watch(self, through: float) -> None:
-        beats = self._timeline.beats
+        beats = self._past.beats
         for beat in beats[bisect_right(beats, self._heard_to) : bisect_right(beats, through)]:
             self._event(beat)
         self._heard_to = max(self._heard_to, through)
@@ -113,11 +114,11 @@ class Claims:
 
     def _check(self, t: float, *, ended: bool) -> None:
         """Whether the quiet up to `t` is too long. One that is exactly a cycle too long always is."""
-        cycle_s, quiet_s = self._timeline.timing.cycle.s or self._escape_s, t - self._active_at
+        cycle_s, quiet_s = self._past.timing.cycle.s or self._escape_s, t - self._active_at
         skipped = ended and abs(quiet_s - 2 * cycle_s) <= CLOCK_S / 2
         if self._captures < KNOWN or not (skipped or quiet_s > max(PAUSE * cycle_s, SHORTEST_PAUSE_S)):
             return
-        if self._sight.doubtful(self._active_at, t):
+        if self._sight.doubtful(self._active_at, t) or self._sight.fibrillation.touch(self._active_at, t):
             self._active_at = t
         else:
             self._not_pacing.fail(t if self._paused else self._active_at + cycle_s, PROOF)

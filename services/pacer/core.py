@@ -10,13 +10,14 @@ from typing import Literal
 
 import numpy as np
 
-from bus.messages import Analyzer, Beat, Ecg, EcgStatus, Message, Outage, Pace, PacerFinding
+from bus.messages import Analyzer, Beat, Ecg, EcgStatus, Message, Outage, Pace, PacerFinding, Rhythm
 from bus.service import Setup
 from bus.signals import Role, Signal
 from services.pacer import classifiers
 from services.pacer.belief import Belief
 from services.pacer.claims import Claims
-from services.pacer.intervals import UNANSWERED_S, Timeline
+from services.pacer.intervals import Timeline
+from services.pacer.past import UNANSWERED_S
 from services.pacer.responses import Responses
 from services.pacer.sight import Sight
 from services.pacer.spikes import MIN_RATE_HZ, SIGHT_S, Candidate, Scanner
@@ -38,7 +39,7 @@ class PacerCore:
         self._scanner: Scanner | None = None
         self._responses = Responses(signal.fs, len(signal.channels))
         self._belief, self._timeline, self._sight = Belief(), Timeline(self._responses), Sight(setup.start_s)
-        self._claims = Claims(self._bed, self._timeline, self._sight)
+        self._claims = Claims(self._bed, self._timeline.past, self._sight)
         self._unread: list[Ecg] = []
         self._news: deque[Message] = deque()
         self._candidates: deque[Candidate] = deque()
@@ -109,10 +110,12 @@ class PacerCore:
 
     def _hear(self, message: Message) -> None:
         if isinstance(message, Beat):
-            self._timeline.add_beat(message.t, ventricular=message.label == "V")
+            self._timeline.past.add_beat(message.t, ventricular=message.label == "V")
         elif isinstance(message, EcgStatus):
             self._sight.lead_off.set(message.t, message.state == "lead_off")
             self._sight.noisy.set(message.t, message.state == "noisy")
+        elif isinstance(message, Rhythm) and message.name == "vfib":
+            self._sight.fibrillation.set(message.t, message.state != "absent")
         elif isinstance(message, Outage) and message.service == "rpeak":
             self._sight.outage.set(message.t, message.missing)
 

@@ -6,20 +6,22 @@ capture, so the ECG itself is asked. A spike's tail only decays, and a beat both
 
 import math
 from collections import deque
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
 from services.dsp.exact import Floats
 from services.dsp.history import History
+from services.pacer.shapes import KEPT_S, Shapes
 
 SKIPPED_S = 0.02  # the spike and its ringing
 STEP_S, STEPS = 0.03, 15  # the median of each step is kept, which sheds noise and further spikes
 WAVE_MV = 0.3  # more than a P wave
 SMALL_WAVE_MV, SAME_MV = 0.12, 0.1  # a smaller one must stray far, or be this near one that was a beat
+BULGE_MV, QRS_STEPS = 0.2, 7  # or stand this far out from a tail, and stray as far, within a QRS's time
 ONSET_MV = 0.25  # within 25 ms: steeper than a P or T wave
 RINGING = 0.05  # of a spike: what a filter may put before it
-KEPT_S = 120.0  # longer than a block and the spikes that are held back
 
 
 class _Trace(NamedTuple):
@@ -31,6 +33,7 @@ class _Trace(NamedTuple):
 class Responses:
     def __init__(self, fs: float, leads: int) -> None:
         self._fs = fs
+        self.shapes = Shapes(fs, leads)
         self._step, self._skipped = round(STEP_S * fs), round(SKIPPED_S * fs)
         self._ecg = History((leads,), (STEPS + 4) * self._step)
         self._awaited: deque[float] = deque()
@@ -40,6 +43,7 @@ class Responses:
     def push(self, samples: Floats, origin: int, spikes: list[float]) -> None:
         """`origin` is the number of the first sample that it was ever given."""
         self._ecg.push(samples)
+        self.shapes.push(samples, origin)
         self._awaited += spikes
         while self._awaited:
             t = self._awaited[0]
@@ -69,11 +73,11 @@ class Responses:
         if spike not in self._traces or steps < 3:
             return False
         trace = self._traces[spike].after[:, :steps]
-        wave_mv = _wave_mv(trace)
+        wave_mv, strays_mv = _wave_mv(trace), _strays_mv(trace)
+        if strays_mv >= BULGE_MV and _bulge_mv(trace[:, :QRS_STEPS]) >= BULGE_MV:
+            return True
         same = (np.ptp(trace - beat[:, :steps], axis=1).max() <= 2 * SAME_MV for beat in self._beats)
-        return wave_mv >= WAVE_MV or (
-            wave_mv >= SMALL_WAVE_MV and (_strays_mv(trace) >= WAVE_MV or any(same))
-        )
+        return wave_mv >= WAVE_MV or (wave_mv >= SMALL_WAVE_MV and (strays_mv >= WAVE_MV or any(same)))
 
     def captured(self, spike: float) -> None:
         """The beat finder reported a QRS straight after it."""
@@ -89,6 +93,13 @@ def _strays_mv(trace: Floats) -> float:
     """How far it goes where no tail does: beyond its own start, or past the level before the spike."""
     start = trace[:, :1]
     return float(np.abs(trace - trace.clip(np.minimum(start, 0), np.maximum(start, 0))).max())
+
+
+def _bulge_mv(trace: Floats) -> float:
+    """How far it stands out from any of its chords. A tail sags, so this finds a QRS that rides on one."""
+    outward = np.where(trace[:, :1] < trace[:, -1:], -trace, trace)
+    a, b, c = np.array(list(combinations(range(trace.shape[1]), 3))).T
+    return float((outward[:, b] - (outward[:, a] * (c - b) + outward[:, c] * (b - a)) / (c - a)).max())
 
 
 def _wave_mv(trace: Floats) -> float:

@@ -39,10 +39,12 @@ class Spells:
 class Sight:
     def __init__(self, start_s: float) -> None:
         self.lead_off, self.noisy, self.outage, self._missing = Spells(), Spells(), Spells(), Spells()
+        self.fibrillation = Spells()
+        """It has no beats to count, and rightly holds a pacemaker back."""
         self._start_s, self.end_s = start_s, math.inf
 
     def see(self, block: Block, index: int, fs: float) -> None:
-        for spells in (self.lead_off, self.noisy, self.outage, self._missing):
+        for spells in (self.lead_off, self.noisy, self.outage, self.fibrillation, self._missing):
             spells.forget(index / fs - KEPT_S)
         missing = ~np.logical_or.reduce(np.isfinite(block))
         for at in (0, *(np.flatnonzero(missing[1:] != missing[:-1]) + 1).tolist()):

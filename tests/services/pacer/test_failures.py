@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from bus.messages import Beat, Claim, PacerFinding
+from bus.messages import Beat, Claim, PacerFinding, Rhythm
 from bus.settings import PacerSettings, Settings
 from bus.signals import Role
 from services.pacer.core import make_core
@@ -121,3 +121,38 @@ def test_an_atrial_spike_blocked_by_a_pvc_is_excused_but_not_those_after_it():
     beats.append(Beat(t=times[6] - 0.1, t_emit=times[6] + 0.15, label="V"))
     messages = drive(make_core, {Role.ECG: strip(13, times)}, findings=beats)
     assert failures(messages) == failures(messages, "non_capture") == near(times[7:])
+
+
+@pytest.mark.parametrize("shape", ["bell", "tail"])
+def test_an_own_qrs_that_comes_as_soon_as_a_paced_one_is_not_capture(shape):
+    times = every(60, 0.6, 12)
+    own = np.isin(np.arange(len(times)), [6, 9])
+    messages = said(strip(13, times, times[~own] + PACED_S, times[own] + 0.13, shape=shape, mv=1))
+    assert failures(messages) == failures(messages, "non_capture") == near(times[own])
+
+
+def test_an_atrial_pacemaker_that_keeps_firing_just_before_the_hearts_own_qrs_does_not_sense():
+    times = every(60, 0.6, 16)
+    messages = said(strip(17, times, narrow=times + np.where(times < 7, 0.24, 0.08)))
+    assert failures(messages) == failures(messages, "non_sense") == near(times[times > 7])
+
+
+def test_a_pacemaker_that_moves_from_the_atrium_to_the_ventricle_is_sound():
+    times = every(60, 0.6, 16)
+    assert not failures(said(strip(17, times, times[times > 7] + PACED_S, times[times < 7] + 0.24)))
+
+
+def test_a_t_wave_that_was_taken_for_a_beat_does_not_make_the_next_spike_early():
+    times = every(70, 0.6, 10)
+    peaks = np.sort(np.r_[times + PACED_S, times[7] + PACED_S + 0.31])
+    beats = [Beat(t=t, t_emit=t + 0.25) for t in peaks]
+    assert not failures(drive(make_core, {Role.ECG: strip(11, times, times + PACED_S)}, findings=beats))
+
+
+@pytest.mark.parametrize(("state", "claimed"), [("absent", ["pacer_not_pacing"]), ("present", [])])
+def test_a_pacemaker_may_stay_silent_in_fibrillation(state, claimed):
+    times = every(60, 0.6, 7)
+    findings = [Beat(t=t, t_emit=t + 0.25) for t in times + PACED_S]
+    findings.append(Rhythm(t=7, t_emit=8, name="vfib", state=state))
+    messages = drive(make_core, {Role.ECG: strip(12, times, times + PACED_S)}, findings=findings)
+    assert [claim.condition for claim in changes(messages)] == claimed
