@@ -23,6 +23,8 @@ _MAX_STREAMS = 65_536  # 256 beds with every topic, many restarts over
 class _Stream:
     latest_only: bool
     next: int = 1
+    started: bool = False
+    """Something has been delivered. What is gone before that is from before we joined, and no loss."""
     tip: int = 0
     """The highest number known to have been sent."""
     held: dict[int, Envelope] = field(default_factory=dict)
@@ -50,10 +52,10 @@ class Reassembly:
         stream = self._stream(name, BY_KIND[type(envelope.message)].delivery)
         if envelope.seq < stream.next or envelope.seq in stream.held:
             return False
-        self.recovered += envelope.seq <= stream.tip and stream.next > 1
+        self.recovered += envelope.seq <= stream.tip and stream.started
         stream.tip = max(stream.tip, envelope.seq)
         if stream.latest_only or (envelope.seq == stream.next and not envelope.after):
-            stream.next, stream.stuck_since = envelope.seq + 1, None
+            stream.next, stream.stuck_since, stream.started = envelope.seq + 1, None, True
             return True
         if envelope.after:
             self._note(envelope.sender, envelope.after)
@@ -65,7 +67,7 @@ class Reassembly:
     def gone(self, sender: str, through: Mapping[str, int]) -> None:
         for key, last in through.items():
             if (stream := self._behind.get((sender, key))) and stream.next <= last:
-                if stream.next == 1:  # from before we joined, which is no loss
+                if not stream.started:
                     stream.next = min([last + 1, *stream.held])
                 else:
                     self._skip(stream, min([last + 1, *stream.held]))
@@ -79,7 +81,7 @@ class Reassembly:
                     if envelope.after and not (vouching and self._has_all(sender, envelope.after)):
                         break
                     del stream.held[stream.next]
-                    stream.next, stream.stuck_since = stream.next + 1, None
+                    stream.next, stream.stuck_since, stream.started = stream.next + 1, None, True
                     if not (envelope.after and self._lost_some(sender, envelope.after)):
                         free.append(envelope)
         self._behind = {name: stream for name, stream in self._behind.items() if stream.next <= stream.tip}

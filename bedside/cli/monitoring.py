@@ -31,7 +31,7 @@ def demo(
 ) -> None:
     """Watch a simulated patient's story, with each alarm timed. Needs no data.
 
-    It opens with an arrest, takes four and a half minutes, and then repeats. A headless demo ends after one telling.
+    It opens with an arrest, takes 270 s, and then repeats. A headless demo ends after one telling.
     """
     from bedside.demo import STORY_S, scenario
     from bedside.settings import load

@@ -3,7 +3,6 @@
 import dataclasses
 import os
 import shlex
-import os
 import sys
 import time
 from contextlib import closing

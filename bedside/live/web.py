@@ -46,15 +46,20 @@ _POLICY = (
 
 
 @contextmanager
-def serving(address: Address, port: int) -> Iterator[str]:
-    """The URL at which the bus's screen is served meanwhile. Port 0 is any free one."""
+def serving(address: Address, port: int, listen: str = HOST) -> Iterator[str]:
+    """The URL at which the bus's screen is served meanwhile. Port 0 is any free one.
+
+    Whatever it `listen`s on, it answers only to a loopback name, as through a container's published port.
+    """
     if importlib.util.find_spec("textual_serve") is None:
         raise BadInput("--web needs textual-serve. Install Bedside with its extra: pip install '.[web]'")
     try:
-        listener = socket.create_server((HOST, port))
+        listener = socket.create_server((listen, port))
     except (OSError, OverflowError) as error:
-        reason = os.strerror(error.errno) if isinstance(error, OSError) and error.errno else "No such port"
-        raise BadInput(f"port {port}: {reason}. Choose another, or 0 for any that is free.") from None
+        reason = error.strerror if isinstance(error, OSError) else "No such port"
+        raise BadInput(
+            f"{listen}, port {port}: {reason}. Choose another, or 0 for any that is free."
+        ) from None
     with listener:
         url = f"http://{HOST}:{listener.getsockname()[1]}/"
         server = subprocess.Popen(

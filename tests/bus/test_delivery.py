@@ -90,14 +90,15 @@ def test_what_cannot_be_had_again_is_counted_and_never_vouched_for():
     assert (pair.vouched_wrongly(), pair.heard[-1]) == ([], pair.sent[-1])
 
 
-def test_a_late_joiner_gets_the_recent_past_and_counts_the_rest_as_no_loss():
+@pytest.mark.parametrize("late_s", [30, 90])  # at 90 s its first request finds nothing left
+def test_a_late_joiner_gets_the_recent_past_and_counts_the_rest_as_no_loss(late_s):
     pair = Pair()
-    pair.play(30)
+    pair.play(late_s)
     pair.reader, pair.heard = pair.join(), []
     pair.play(1)
     heard = of_bed(pair.heard, "a")
     assert heard == of_bed(pair.sent, "a")[-len(heard) :]
-    assert (9 < heard[0].t < 11, pair.reader.heartbeat().lost) == (True, 0)
+    assert (19 < late_s - heard[0].t < 21, pair.reader.heartbeat().lost) == (True, 0)
 
 
 def test_a_state_that_was_lost_with_nothing_after_it_is_sent_again():
