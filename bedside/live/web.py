@@ -58,7 +58,7 @@ def serving(address: Address, port: int, listen: str = HOST) -> Iterator[str]:
     except (OSError, OverflowError) as error:
         reason = error.strerror if isinstance(error, OSError) else "No such port"
         raise BadInput(
-            f"{listen}, port {port}: {reason}. Choose another, or 0 for any that is free."
+            f"{listen}, port {port}: {reason}. Choose another, or 0 for any."
         ) from None
     with listener:
         url = f"http://{HOST}:{listener.getsockname()[1]}/"
