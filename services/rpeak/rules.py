@@ -35,6 +35,8 @@ T_END_RANGE = (0.25 * FS, 0.47 * FS)
 T_LATEST = 0.56 * FS  # with a very long Q-T
 T_HEIGHT = 0.45  # of its QRS; also the limit for its share of the height times its share of the sharpness
 R_ON_T = 2.0  # times the usual T wave: a ventricular beat has fallen on it
+ECTOPIC_FROM = 0.34 * FS  # a T wave as large as its QRS mostly peaks sooner, and an ectopic beat later
+TALL_T = 0.14  # the sharpness of the narrowest of such T waves
 PEER = 0.65  # of the last beat's swing or span: large enough to be another beat
 
 # The score, in usual beats. Shape and timing count for little in a clean ECG, and for much in noise.
@@ -80,6 +82,8 @@ def _is_p_wave(hump: Hump, usual: Usual, lead: int) -> bool:
     """Like what used to come before each beat. This holds however long the ventricles stand still."""
     if hump.swing >= P_SWING * usual.swing[lead]:
         return False
+    if hump.swing >= SOLID_MV and hump.height >= QRS_SHARPNESS[0] * hump.swing:
+        return False  # a QRS by itself. What noise or a change of gain taught must never shut those out
     (height, swing), (low, high) = usual.p_wave(lead), P_RANGE
     return low * height < hump.height < high * height and hump.swing < high * (swing + BACKGROUND_MV)
 
@@ -110,6 +114,11 @@ def is_t_wave(seen: Sighting, usual: Usual) -> bool:
         like_one = seen.height < min(DULL * seen.swing, T_HEIGHT * height)
     if not like_one:
         return False
+    if since > ECTOPIC_FROM and seen.swing >= PEER * swing:
+        # Judged before it is noted, or in bigeminy each ectopic beat would become the usual T wave.
+        is_second_wave = 0 < R_ON_T * usual.t_wave_so_far < seen.swing
+        if is_second_wave or seen.height > TALL_T * seen.swing:
+            return False
     usual.note_t_wave(seen.swing)
     return seen.swing < PEER * swing or seen.swing < R_ON_T * usual.t_wave()
 

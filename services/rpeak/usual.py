@@ -44,7 +44,8 @@ class Usual:
         self._doubtful: deque[Candidate] = deque(maxlen=BEATS // 2)
         self._intervals: deque[int] = deque(maxlen=BEATS)
         self._t_waves: deque[float] = deque(maxlen=BEATS // 2)
-        self._t_wave = 0.0
+        self.t_wave_so_far = 0.0
+        """The fused swing of the T wave since the last beat."""
         self._clutter_at = 0
         self.last: Candidate | None = None
         self.interval = FS
@@ -60,10 +61,10 @@ class Usual:
             self._intervals.append(beat.at - self.last.at)
             self.interval = min(median_high(self._intervals), SLOWEST)
             self.established = len(self._intervals) > 1 and self.interval < SLOWEST
-            self._t_waves.append(self._t_wave)
+            self._t_waves.append(self.t_wave_so_far)
             if self._intervals[-1] > DIASTOLE:
                 self._after_diastole.append(beat)
-        self._t_wave = 0.0
+        self.t_wave_so_far = 0.0
         self._beats.append(beat)
         self._relearn()
 
@@ -73,7 +74,7 @@ class Usual:
         self._relearn()
 
     def note_t_wave(self, swing: float) -> None:
-        self._t_wave = max(self._t_wave, swing)
+        self.t_wave_so_far = max(self.t_wave_so_far, swing)
 
     def note_clutter(self, other: Candidate) -> None:
         fade = self.fade(other.at)

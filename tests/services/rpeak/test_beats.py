@@ -181,3 +181,19 @@ def test_small_normal_beats_are_found_when_bigeminy_opens_on_the_large_ectopic_o
     x = train(t, ectopic, bell(-1, 0.017)) + train(t, normal, bell(0.42, 0.017))
     missed, extra = errors(peaks(x), np.sort(np.r_[ectopic, normal]))
     assert (missed[1:], extra) == ([], [])
+
+
+@pytest.mark.parametrize("gain", [4, 8])
+def test_what_was_learned_at_a_higher_gain_never_shuts_out_the_beats(gain):
+    t, truth = clock(250, 40), regular(75, 39)
+    x = train(t, truth, triangle(0.6, 0.07)) + train(t, truth, bell(0.08, 0.02, -0.16))
+    x[: 20 * 250] *= gain
+    assert errors(peaks(x)[-15:], truth[-15:]) == NONE
+
+
+@pytest.mark.parametrize("coupling_s", [0.42, 0.48, 0.56])
+@pytest.mark.parametrize(("mv", "sigma_s"), [(1.4, 0.03), (2.0, 0.03), (1.5, 0.035)])
+def test_the_smooth_beats_of_a_bigeminy_are_not_learned_as_t_waves(coupling_s, mv, sigma_s):
+    t, usual = clock(250, 30), regular(37.5, 28)
+    x = train(t, usual, heartbeat()) + train(t, usual + coupling_s, bell(mv, sigma_s))
+    assert errors(peaks(x)[-20:], np.sort([*usual, *usual + coupling_s])[-20:]) == NONE
