@@ -83,7 +83,7 @@ def _score(case: tuple[str, str, Script], settings: Settings) -> Score:
 def scores(settings: Settings, jobs: int | None) -> list[Score]:
     work = partial(_score, settings=settings)
     return records.each(
-        f"Paced patients, {settings.pacer.classifier}", work, list(cohort("held out", ROUNDS)), jobs
+        f"Paced patients, {settings.pacer.classifier}", work, list(cohort("unseen", ROUNDS)), jobs
     )
 
 
@@ -137,7 +137,7 @@ def _delays(script: Script, settings: Settings) -> dict[str, float]:
 
 def times_to_alarm(settings: Settings, jobs: int | None) -> Table:
     scripts = [
-        patient(f"held out, timed {mode} {turn}", mode, "non_capture", for_good=True)
+        patient(f"unseen, timed {mode} {turn}", mode, "non_capture", for_good=True)
         for mode in MODES
         for turn in range(TIMED_EACH)
     ]

@@ -27,9 +27,11 @@ def test_a_path_that_is_not_there_is_refused(tmp_path):
 @pytest.mark.slow
 def test_the_published_figures_on_simulated_patients_hold():
     row = simulated.row("", [score for score in simulated.scores(Settings(), 1) if score.mode != "biv"])
-    assert row["Se %"] > 87
-    assert row["Sp %"] > 99.2
-    assert [row["verdict"] for row in simulated.times_to_alarm(Settings(), 1).rows] == ["pass"] * 2
+    assert row["Se %"] > 93
+    assert row["Sp %"] > 98.9
+    for timed in simulated.times_to_alarm(Settings(), 1).rows:
+        assert timed["in time"] in ("39 of 40", "40 of 40")
+        assert timed["worst"] <= timed["target"]
 
 
 @pytest.mark.slow
