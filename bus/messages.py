@@ -176,6 +176,8 @@ class Beat(Message, frozen=True, kw_only=True):
     label: Literal["N", "S", "V", "P", "Q"] = "Q"
     rr_s: Annotated[float, Meta(gt=0, le=1e9)] | None = None
     """Since the beat before; None where one could have gone unseen between them."""
+    v_odds: Annotated[float, Meta(ge=-100, le=100)] | None = None
+    """The log odds that it is ventricular, from its own shape and timing; None where that was not weighed."""
 
 
 class EcgStatus(Message, frozen=True, kw_only=True):

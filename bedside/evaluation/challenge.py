@@ -1,7 +1,6 @@
 """ICU alarms of the 2015 PhysioNet/CinC Challenge: are the true kept, and the false dropped?"""
 
 import csv
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,12 +11,16 @@ from bedside.evaluation import records
 from bedside.evaluation.episodes import active_spans, overlaps
 from bedside.evaluation.report import Report, Row, Table, percent
 from bus.errors import BadInput, unknown
-from bus.messages import Run
+from bus.messages import Message, Run
 from bus.settings import Settings
 
 WINDOW_S = 16.0  # at the end of the record, where the bedside monitor's own alarm sounded
 MISS_COST = 5  # a true alarm that is dropped counts as this many false ones kept
 SERVICES = ("rpeak", "alarms")  # no other has a say in these conditions
+FITTED = (
+    "The shipped beat labeller was fitted on the 450 records of challenge2015, so a score on those flatters "
+    "it. `bedside train labels` gives the score with each record left out of the fit."
+)
 
 KEPT_BY = {
     "Asystole": ("asystole",),
@@ -34,10 +37,13 @@ class Case:
     kind: str
     true: bool
 
-    @property
-    def is_odd(self) -> bool:
-        """The alarm rules and the beat labeller were tuned on the records with an odd number."""
-        return re.search(r"[13579]\D*$", self.record.name) is not None
+    def is_kept_by(self, messages: Sequence[Message]) -> bool:
+        end = next(message for message in messages if isinstance(message, Run)).duration_s
+        spans = active_spans(messages)
+        return any(overlaps(spans[condition], end - WINDOW_S, end) for condition in KEPT_BY[self.kind])
+
+    def cost(self, kept: bool) -> int:
+        return 0 if kept == self.true else MISS_COST if self.true else 1
 
 
 def cases(folder: Path) -> list[Case]:
@@ -62,10 +68,7 @@ def cases(folder: Path) -> list[Case]:
 
 
 def is_kept(case: Case, settings: Settings) -> bool:
-    messages = list(records.monitored(case.record, settings, SERVICES))
-    end = next(message for message in messages if isinstance(message, Run)).duration_s
-    spans = active_spans(messages)
-    return any(overlaps(spans[condition], end - WINDOW_S, end) for condition in KEPT_BY[case.kind])
+    return case.is_kept_by(list(records.monitored(case.record, settings, SERVICES)))
 
 
 def row(name: str, results: Sequence[tuple[Case, bool]]) -> Row:
@@ -81,6 +84,11 @@ def row(name: str, results: Sequence[tuple[Case, bool]]) -> Row:
     }
 
 
+def by_kind(title: str, results: Sequence[tuple[Case, bool]]) -> Table:
+    kinds = [row(kind, [result for result in results if result[0].kind == kind]) for kind in KEPT_BY]
+    return Table(title, kinds, row("all", results))
+
+
 def evaluate(paths: Sequence[Path], settings: Settings, *, jobs: int | None = None) -> Report:
     found = [case for folder in records.folders(paths, ["challenge2015"]) for case in cases(folder)]
     kept = records.each("Judging alarms", partial(is_kept, settings=settings), found, jobs)
@@ -90,10 +98,5 @@ def evaluate(paths: Sequence[Path], settings: Settings, *, jobs: int | None = No
         for case, kept in results
         if kept != case.true
     ]
-    kinds = [row(kind, [result for result in results if result[0].kind == kind]) for kind in KEPT_BY]
     tables = [Table("Judged wrongly", wrong)] if wrong else []
-    halves = [
-        row(name, [result for result in results if result[0].is_odd == odd])
-        for name, odd in (("odd-numbered: tuned on", True), ("even-numbered: held out", False))
-    ]
-    return Report([*tables, Table("By half", halves), Table("Challenge 2015", kinds, row("all", results))])
+    return Report([*tables, by_kind("Challenge 2015", results)], [FITTED])

@@ -11,27 +11,30 @@ import numpy as np
 from bedside import console
 from bedside.evaluation import labels as scoring
 from bedside.evaluation import records
+from bedside.evaluation.challenge import cases
 from bedside.evaluation.reference import Reference
-from bedside.evaluation.report import Report
-from bedside.training import files
+from bedside.evaluation.report import Report, Table
+from bedside.training import files, labels_alarms
 from bedside.training import labels_lessons as teach
+from bedside.training.labels_alarms import LeftOut
 from bedside.training.labels_lessons import Lesson
 from bedside.training.labels_network import fit
-from bus.errors import BadInput
+from bus.messages import Beat
 from services.rpeak.labels import votes
 from services.rpeak.labels.naming import Namer
 
 FOLDS = 5
 MADE_UP = 300  # patients
 SAME_PATIENT = {"202": "201"}
-VT = "Ventricular_Tachycardia"
+
+Labelled = dict[str, tuple[int, list[Beat]]]
+"""By record: its fold, and its beats."""
 
 
 def train(data: Path | None, out: Path, seed: int) -> None:
     lessons = gather(data, seed)
-    Report(
-        [scoring.table("Beat labels, each patient left out of the fit", out_of_fold(data, lessons, seed))]
-    ).print()
+    labelled = out_of_fold(lessons, seed)
+    Report([beat_scores(data, labelled), *alarm_scores(data, labelled)]).print()
     files.save(out / votes.MODEL.name, fit(lessons, seed))
 
 
@@ -46,7 +49,7 @@ def gather(data: Path | None, seed: int) -> list[Lesson]:
     jobs: list[Callable[[], Iterator[Lesson]]] = [
         *(partial(teach.from_mitdb, record, noises, rng) for record in records.labelled([mitdb], [], "atr")),
         *(partial(teach.from_vfdb, record) for record in records.labelled([vfdb], [], "atr")),
-        *(partial(teach.from_alarm, *alarm) for alarm in _alarms(challenge)),
+        *(partial(teach.from_alarm, case) for case in cases(challenge)),
         *(partial(teach.made_up, number, rng) for number in range(MADE_UP)),
     ]
     return [
@@ -54,35 +57,33 @@ def gather(data: Path | None, seed: int) -> list[Lesson]:
     ]
 
 
-def out_of_fold(data: Path | None, lessons: Sequence[Lesson], seed: int) -> list[tuple[str, scoring.Counts]]:
-    """Each record of mitdb, labelled by a network that saw nothing of its patient."""
+def out_of_fold(lessons: Sequence[Lesson], seed: int) -> Labelled:
+    """Each whole record, labelled by a network that saw nothing of its patient."""
     patients = [SAME_PATIENT.get(lesson.record, lesson.record) for lesson in lessons]
     folds = np.unique(patients, return_inverse=True)[1] % FOLDS
-    whole = np.array([lesson.source == "mitdb" for lesson in lessons])
-    scores = []
+    whole = np.array([lesson.source in ("mitdb", "alarms") for lesson in lessons])
+    labelled = {}
     with tempfile.TemporaryDirectory() as folder, console.progress("Cross-validating", FOLDS) as done:
         for fold in range(FOLDS):
             path = Path(folder, f"{fold}.onnx")
             path.write_bytes(fit(list(compress(lessons, folds != fold)), seed))
+            network = votes.load(path)
             for lesson in compress(lessons, (folds == fold) & whole):
-                polled = votes.poll(votes.load(path), lesson.features)
-                beats = Namer().label(lesson.beats, polled, lesson.context)
-                reference = Reference.read(files.database(data, "mitdb") / lesson.record, "atr")
-                scores.append((lesson.record, scoring.score(reference, beats)))
+                polled = votes.poll(network, lesson.features)
+                labelled[lesson.record] = fold, Namer().label(lesson.beats, polled, lesson.context)
             done(fold + 1)
-    return sorted(scores, key=lambda score: score[0])
+    return labelled
 
 
-def _alarms(folder: Path) -> list[tuple[Path, bool]]:
-    """True VT alarms, and false alarms that no tachycardia explains. Even numbers are kept for testing."""
-    try:
-        rows = [line.split(",") for line in (folder / "ALARMS").read_text().split()]
-        return [
-            (folder / record, true == "1")
-            for record, kind, true in rows
-            if int(record[1:-1]) % 2 and (kind == VT or (true == "0" and kind != "Tachycardia"))
-        ]
-    except (OSError, ValueError) as error:
-        raise BadInput(
-            f"{folder / 'ALARMS'}: cannot be read as lines of record,type,0 or 1. Fetch it again."
-        ) from error
+def beat_scores(data: Path | None, labelled: Labelled) -> Table:
+    scores = [
+        (record.name, scoring.score(Reference.read(record, "atr"), labelled[record.name][1]))
+        for record in records.labelled([files.database(data, "mitdb")], [], "atr")
+    ]
+    return scoring.table("Beat labels, each patient left out of the fit", scores)
+
+
+def alarm_scores(data: Path | None, labelled: Labelled) -> list[Table]:
+    """A record with no beat taught nothing, so any fold will do for it."""
+    found = cases(files.database(data, "challenge2015"))
+    return labels_alarms.tables([LeftOut(case, *labelled.get(case.record.name, (0, []))) for case in found])

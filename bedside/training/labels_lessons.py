@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.signal import resample_poly
 
+from bedside.evaluation.challenge import WINDOW_S, Case
 from bedside.evaluation.qrs import pairs
 from bedside.evaluation.reference import Reference, Times, inside
 from bedside.training import labels_synthetic
@@ -30,7 +31,6 @@ LEADS = 2
 BLOCK_S = 60.0
 EXCERPT_S = 300.0  # of each record is learned again with noise, and again from each lead alone
 UNLIKE = 0.85  # a cosine to the usual beat that noise alone seldom brings it under
-ALARM_S = 16.0  # the end of a Challenge record, in which its alarm's cause lies
 
 _KINDS = {**dict.fromkeys("VEr!", VENTRICULAR), **dict.fromkeys("FQ?", UNKNOWN)}
 
@@ -108,17 +108,17 @@ def from_vfdb(record: Path) -> Iterator[Lesson]:
         yield taught
 
 
-def from_alarm(record: Path, ventricular: bool) -> Iterator[Lesson]:
+def from_alarm(case: Case) -> Iterator[Lesson]:
     """A run of odd beats just before a true VT alarm is ventricular. No fast run before a false alarm is."""
-    ecg, fs = read(record)
+    ecg, fs = read(case.record)
     found = cut(ecg, fs)
-    for taught in lesson("alarms", record.name, found, np.full(len(found.beats), UNKNOWN)):
-        late = _times(found) > ecg.shape[1] / fs - ALARM_S
+    for taught in lesson("alarms", case.record.name, found, np.full(len(found.beats), UNKNOWN)):
+        late = _times(found) > ecg.shape[1] / fs - WINDOW_S
         c = Context(*taught.context.T)
-        if ventricular:
+        if case.true and case.kind == "Ventricular_Tachycardia":
             odd = np.logical_and(c.like_usual < UNLIKE, c.rr_s < 1.1 * c.usual_rr_s)
             taught.targets[late & _runs(odd, 3)] = VENTRICULAR
-        else:
+        elif not case.true and case.kind != "Tachycardia":
             fast = _runs(np.less(c.rr_s, FAST_S), 5)
             taught.targets[fast & (late | (c.like_usual > ALIKE))] = NOT_VENTRICULAR
         yield taught

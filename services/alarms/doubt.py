@@ -48,7 +48,7 @@ class Doubt:
             settled = name in active and not (name in NO_BEATS and overdue)
             if settled or name not in (*NO_BEATS, *TOO_SLOW, *TOO_FAST):
                 kept[name] = cause
-            elif self._pulse_denies(name, max(cause.onset, now - LOOK_BACK_S), now, ecg_rate):
+            elif self._pulse_denies(name, cause.onset, now, ecg_rate):
                 if overdue:
                     technical = "lead_off" if name in NO_BEATS else "ecg_noisy"
                     kept.setdefault(technical, Cause(cause.onset, "the pulse disagrees with the ECG"))
@@ -66,6 +66,8 @@ class Doubt:
         return any(rate and abs(rate - ecg_rate) < AGREE * rate for rate in rates)
 
     def _pulse_denies(self, name: str, onset: float, now: float, ecg_rate: float) -> bool:
+        # A slow rate is a mean of several intervals, which may have begun before its last ordinary one.
+        onset = now - LOOK_BACK_S if name in TOO_SLOW else max(onset, now - LOOK_BACK_S)
         for train in self._trains:
             if name in TOO_FAST:
                 rate = train.steady_rate(onset - LEAD_IN_S, now)

@@ -11,6 +11,7 @@ from services.alarms.rate_rules import RateRules
 from services.alarms.rhythms import Rhythms
 from services.alarms.standstill import Standstill
 from services.alarms.strangers import Strangers
+from services.alarms.unproven import Unproven
 
 STALE_S = 3.0  # the rate is blanked once the ECG has gone unread for this long
 NOISY_S = 4.0  # of noise before it is announced: a cough or a turn in bed is shorter
@@ -25,6 +26,7 @@ class Heart:
         self._rhythms = Rhythms(start_s)
         self._doubt = Doubt(limits, trains)
         self._strangers = Strangers(start_s)
+        self._unproven = Unproven(start_s)
         self._read_at = start_s
         self._well_until = 0.0  # with no news, nothing can hold before this
         self._noisy = False
@@ -47,15 +49,21 @@ class Heart:
             self._rates.on_beat(message)
             self._rhythms.on_beat(message)
             self._strangers.on_beat(message)
+            self._unproven.on_beat(message)
         elif isinstance(message, Rhythm):
             self._rhythms.on_rhythm(message)
         elif isinstance(message, EcgStatus):
+            self._unproven.on_status(message)
             self._noisy = message.state == "noisy"
             if self._noisy and message.t_emit - self._noise_until > CALM_S:
                 self._noise_from = self._noise_until = message.t_emit
 
     def rate(self, active: Container[str]) -> int | None:
         return 0 if "asystole" in active and not self.standstill.quiet.blind else self._rates.rate
+
+    @property
+    def _in_question(self) -> bool:
+        return self._strangers.about or self._unproven.about
 
     def holding(self, now: float, active: Container[str]) -> dict[str, Cause]:
         if now < self._well_until:
@@ -93,9 +101,10 @@ class Heart:
                 noisy=noisy,
                 maybe_vfib=self._rhythms.suspects_vfib(now),
             )
-        elif not (noisy or self._rates.slowing or self._strangers.about or "ecg_noisy" in active):
+        elif not (noisy or self._rates.slowing or self._in_question or "ecg_noisy" in active):
             self._well_until = standstill.well_until(now)
-        if EXPLAINS_STRANGERS.isdisjoint(holding) and (cause := self._strangers.cause(now)):
+        cause = self._strangers.cause(now) or self._unproven.cause(now)
+        if cause and EXPLAINS_STRANGERS.isdisjoint(holding):
             holding["ecg_noisy"] = cause
         if "ecg_noisy" in holding and not noisy:
             self._distrust = now, holding["ecg_noisy"]

@@ -74,6 +74,8 @@ class Context(NamedTuple):
     """1 if it is fast, and its family quicker or wider than the usual one."""
     racing_untaught: float
     """1 if its family is `racing`, and no usual beat is trusted yet."""
+    sharp_misfit: float = 1.0
+    """By `waves.sharp_misfit`, to the usual beat."""
 
 
 class Families:

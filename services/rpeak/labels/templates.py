@@ -9,7 +9,18 @@ import numpy as np
 
 from services.dsp.exact import Floats
 from services.rpeak.labels.families import FAMILIES, MEMORY, Context, Families
-from services.rpeak.labels.waves import POINTS, QRS, SLID, SLIDE, TINY, dot, slope, unit, width_s
+from services.rpeak.labels.waves import (
+    POINTS,
+    QRS,
+    SLID,
+    SLIDE,
+    TINY,
+    dot,
+    sharp_misfit,
+    slope,
+    unit,
+    width_s,
+)
 
 ALIKE = 0.92  # the cosine at which two beats have one shape
 TWINS = 0.02  # a template must fit better than the usual one by this much, or it would only split its credit
@@ -51,6 +62,7 @@ class Templates:
         widths = (dot(width_s(centred), energy) / (energy.sum(axis=-1) + TINY)).tolist()
         rows = [self._match(*beat) for beat in zip(smooth, shapes, live, widths, intervals, strict=True)]
         context, wave, usual, misfit = (np.array(column) for column in zip(*rows, strict=True))
+        context[:, Context._fields.index("sharp_misfit")] = sharp_misfit(smooth, usual)
         return Match(context, wave, usual, misfit, 1 - dot(shapes, before[:, :, None]).max(axis=-1))
 
     def _match(

@@ -25,6 +25,7 @@ def _part(start_s: float, stop_s: float) -> slice:
 
 P_WAVE = _part(-0.24, -0.08)
 CORE = _part(-0.048, 0.048)
+SHARP = _part(-0.056, 0.064)
 QRS = _part(-0.088, 0.096)
 QRS_T = _part(-0.12, 0.168)
 ST = _part(0.08, 0.168)
@@ -56,6 +57,18 @@ def levelled(wave: Floats) -> Floats:
     ramp = np.arange(wave.shape[-1]) / (wave.shape[-1] - 1)
     level: Floats = wave - wave[..., :1] - (wave[..., -1:] - wave[..., :1]) * ramp
     return level
+
+
+def sharp_misfit(smooth: Floats, usual: Floats) -> Floats:
+    """How unlike each beat's QRS is to `usual` in its high frequencies, as a share of the usual energy.
+
+    It is taken over all leads, at the best slide. A T wave under the QRS is nearly a parabola, and drops out.
+    """
+    bends = [slope(slope(wave)) for wave in (smooth.take(SLID[:, SHARP], axis=-1), usual[:, :, None, SHARP])]
+    beat, known = (bend - dot(bend, np.ones(1))[..., None] / bend.shape[-1] for bend in bends)
+    errors, energies = (sum(dot(x, x).swapaxes(0, 1), np.zeros(1)) for x in (beat - known, known))
+    misfit: Floats = ((errors + TINY) / (energies + TINY)).min(axis=-1)
+    return misfit
 
 
 def width_s(wave: Floats) -> Floats:

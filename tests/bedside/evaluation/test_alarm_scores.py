@@ -28,19 +28,18 @@ def test_an_alarm_is_kept_only_if_it_is_active_in_the_last_16_s(tmp_path):
             name, 500, ["mV"], ["II"], ecg, fmt=["16"], adc_gain=[200], baseline=[0], write_dir=tmp_path
         )
     (tmp_path / "ALARMS").write_text("late,Asystole,1\nearly,Asystole,1\n\nlate,Tachycardia,0\n")
-    wrong, _, scores = challenge.evaluate([tmp_path], Settings(), jobs=1).tables
+    wrong, scores = challenge.evaluate([tmp_path], Settings(), jobs=1).tables
     assert wrong.rows == [{"record": "early", "alarm": "Asystole", "error": "true dropped"}]
     assert (scores.total["true kept"], scores.total["false dropped"]) == (1, 1)
 
 
-def test_a_record_belongs_to_a_half_by_its_number():
-    names = ("a103l", "v100s", "t12", "late")
-    assert [challenge.Case(Path("2015/3", name), "Asystole", True).is_odd for name in names] == [
-        True,
-        False,
-        False,
-        False,
+def test_the_cost_of_a_judgement_is_its_weight_in_the_score():
+    costs = [
+        challenge.Case(Path(), "Asystole", true).cost(kept)
+        for true in (True, False)
+        for kept in (True, False)
     ]
+    assert costs == [0, 5, 1, 0]
 
 
 @pytest.mark.parametrize("content", ["", "a,Asystole", "a,Asystoly,1"])
@@ -60,11 +59,7 @@ def test_an_alarm_is_false_when_the_reference_beats_do_not_raise_it():
 
 @pytest.mark.slow
 def test_the_published_challenge_scores(data):
-    *_, halves, kinds = challenge.evaluate([data], Settings()).tables
-    tuned, held_out = (row["score"] for row in halves.rows)
-    assert tuned >= 83
-    assert held_out >= 72
-    assert kinds.total["score"] >= 77
+    assert challenge.evaluate([data], Settings()).tables[-1].total["score"] >= 81
 
 
 @pytest.mark.slow

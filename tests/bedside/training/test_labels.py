@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from bedside.evaluation.labels import table
 from bedside.training import labels, labels_lessons, labels_network
 from bus.errors import BadInput
 from services.rpeak.labels import votes
@@ -29,9 +28,11 @@ def test_a_folder_without_the_databases_is_refused(tmp_path):
 
 
 @pytest.mark.slow
-def test_v_labels_meet_their_target_on_patients_left_out_of_the_fit(data):
-    scores = labels.out_of_fold(data, labels.gather(data, 0), 0)
-    total = table("", scores).total
-    assert len(scores) == 48
+def test_v_labels_and_icu_alarms_meet_their_targets_on_patients_left_out_of_the_fit(data):
+    labelled = labels.out_of_fold(labels.gather(data, 0), 0)
+    assert labels.alarm_scores(data, labelled)[-1].total["score"] >= 80
+    scores = labels.beat_scores(data, labelled)
+    total = scores.total
+    assert len(scores.rows) == 48
     assert min(total["V Se %"], total["V +P %"]) > 90
     assert min(total["S Se %"], total["S +P %"]) > 45

@@ -192,3 +192,17 @@ def test_a_pulse_that_agrees_vouches_for_a_noisy_ecg():
     fast = WELL + steady(130, 30)
     log = alarms([*beats(fast), *pulses(fast), *noise(16, 40)], signals=PLETH)
     assert log.first("hr_high").t_emit <= 25.5
+
+
+@pytest.mark.parametrize("bursts", [[(18, 21)], [(18, 19), (21.5, 23)]])
+def test_beats_in_short_noise_cannot_hide_an_arrest_past_the_limit(bursts):
+    said = [status for burst in bursts for status in noise(*burst)]
+    log = alarms([*beats([*WELL, 1.5, 1, 1, 1, 0.8]), *said], duration_s=30)
+    assert log.first("ecg_noisy").t_emit <= 25.5
+    assert "asystole" in log.raised()
+
+
+def test_a_pulse_that_is_as_slow_does_not_hold_back_an_irregular_bradycardia():
+    intervals = [*steady(60, 15), 1.75, 1.7, 1.15, 1.75, 1.1, 1.0, 1.0]
+    train = [replace(pulse, t=pulse.t + 0.8, t_emit=pulse.t_emit + 0.8) for pulse in pulses(intervals)]
+    assert "extreme_brady" in alarms([*beats(intervals), *train], signals=PLETH).raised()

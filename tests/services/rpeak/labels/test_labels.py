@@ -126,6 +126,21 @@ def test_a_narrow_tachycardia_is_never_v(bpm):
     assert set(labels_of(sinus(12) + sinus(80, "n", 60 / bpm))[12:]) == {"S", "N"}
 
 
+@pytest.mark.parametrize(
+    ("t_wave_s", "bpm"), [(0.32, 160), (0.25, 190), (0.25, 220), (0.32, 220), (0.32, 250)]
+)
+def test_a_narrow_qrs_that_lands_on_a_tall_t_wave_is_not_v(t_wave_s, bpm):
+    times = np.cumsum([0.8] * 15 + [60 / bpm] * 30)
+    t = clock(250, times[-1] + 0.5)
+    x = train(t, times, together(triangle(1.0, 0.08), arch(0.8, 0.18, t_wave_s))) + noise(len(t), 0.01)
+    assert "V" not in labels_at(times, x)
+
+
+def test_the_odds_of_a_beat_tell_a_ventricular_one_from_its_neighbours():
+    *_, before, ectopic, after = said(record(sinus(12) + early("v"))[0])
+    assert max(before.v_odds, after.v_odds) < -5 < 1 < ectopic.v_odds
+
+
 @pytest.mark.parametrize(("shape", "bpm"), [("v", 110), ("u", 150), ("v", 190)])
 def test_a_sustained_vt_is_never_learned_as_normal(shape, bpm):
     found = labels_of(sinus(12) + sinus(4 * bpm, shape, 60 / bpm) + sinus(5))
