@@ -90,9 +90,10 @@ def _odds(scores: Sequence[float], context: Context) -> float:
 
 
 def _stray(scores: Sequence[float], c: Context) -> bool:
-    """A new shape, very soon after the last beat, that only the lean towards V would make ventricular."""
+    """A new shape, very soon after a beat that was not fast, on which the network is undecided."""
     above, ventricular, artefact = scores
-    return c.rr_s < STRAY_S and c.like_own < ALIKE and abs(ventricular - max(above, artefact)) < V_ODDS
+    sudden = c.rr_s < STRAY_S and c.previous_rr_s > FAST_S
+    return sudden and c.like_own < ALIKE and abs(ventricular - max(above, artefact)) < V_ODDS
 
 
 def _rides_a_t_wave(c: Context) -> bool:
