@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+from bedside import pool
 from bedside.evaluation import records
 from bedside.evaluation import vfib_labels as labels
 from bedside.evaluation.reference import Reference, Span, inside
@@ -55,9 +56,7 @@ def _score_record(record: Path, settings: Settings) -> Score:
 
 def evaluate(paths: Sequence[Path], settings: Settings, *, jobs: int | None = None) -> Report:
     work = partial(_score_record, settings=settings)
-    scores = records.each(
-        "Finding atrial fibrillation", work, records.labelled(paths, ["mitdb"], "atr"), jobs
-    )
+    scores = pool.each("Finding atrial fibrillation", work, records.labelled(paths, ["mitdb"], "atr"), jobs)
     table = Table("Atrial fibrillation, by duration", [one.row() for one in scores], pooled(scores).row())
     notes = [
         "The time that the alarm takes to come and to go counts against it. Flutter counts neither way.",

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from bedside import pool
 from bedside.evaluation import records
 from bedside.evaluation.report import Report, Row, Table, percent
 from bedside.plan import Plan
@@ -143,7 +144,7 @@ def _score(record: Path, settings: Settings) -> tuple[Score, str]:
 
 def evaluate(paths: Sequence[Path], settings: Settings, *, jobs: int | None = None) -> Report:
     found = records.labelled(paths, [DATABASE], LABELS)
-    results = records.each("Scoring nights", partial(_score, settings=settings), found, jobs)
+    results = pool.each("Scoring nights", partial(_score, settings=settings), found, jobs)
     model = path_of(settings.apnea.model).read_bytes()
     seen = sum(fingerprint.encode() in model for _, fingerprint in results)
     note = (

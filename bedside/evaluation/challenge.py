@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+from bedside import pool
 from bedside.evaluation import records
 from bedside.evaluation.episodes import active_spans, overlaps
 from bedside.evaluation.report import Report, Row, Table, percent
@@ -91,7 +92,7 @@ def by_kind(title: str, results: Sequence[tuple[Case, bool]]) -> Table:
 
 def evaluate(paths: Sequence[Path], settings: Settings, *, jobs: int | None = None) -> Report:
     found = [case for folder in records.folders(paths, ["challenge2015"]) for case in cases(folder)]
-    kept = records.each("Judging alarms", partial(is_kept, settings=settings), found, jobs)
+    kept = pool.each("Judging alarms", partial(is_kept, settings=settings), found, jobs)
     results = list(zip(found, kept, strict=True))
     wrong: list[Row] = [
         {"record": case.record.name, "alarm": case.kind, "error": "false kept" if kept else "true dropped"}

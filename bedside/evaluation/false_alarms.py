@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Literal
 
+from bedside import pool
 from bedside.evaluation import records
 from bedside.evaluation.episodes import active_spans, overlaps
 from bedside.evaluation.reference import Reference, Span
@@ -82,7 +83,7 @@ def _tally_record(record: Path, settings: Settings) -> Tally:
 
 def evaluate(paths: Sequence[Path], settings: Settings, *, jobs: int | None = None) -> Report:
     work = partial(_tally_record, settings=settings)
-    tallies = records.each("Counting alarms", work, records.labelled(paths, ["mitdb"], "atr"), jobs)
+    tallies = pool.each("Counting alarms", work, records.labelled(paths, ["mitdb"], "atr"), jobs)
     hours = sum(one.hours for one in tallies)
     raised, false = (
         sum((getattr(one, field) for one in tallies), Counter[str]()) for field in ("raised", "false")

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
+from bedside import pool
 from bedside.evaluation import records
 from bedside.evaluation.qrs import LEARNING_S, pairs
 from bedside.evaluation.reference import Reference, inside
@@ -82,7 +83,7 @@ def _score_record(record: Path, settings: Settings) -> tuple[str, Counts]:
 
 def evaluate(paths: Sequence[Path], settings: Settings, *, jobs: int | None = None) -> Report:
     found = records.labelled(paths, ["mitdb"], "atr")
-    scores = records.each("Labelling beats", partial(_score_record, settings=settings), found, jobs)
+    scores = pool.each("Labelling beats", partial(_score_record, settings=settings), found, jobs)
     notes = []
     if seen := sum(record.name.partition("e")[0] in FITTED_ON for record in found):  # 118e06 is made from 118
         notes.append(

@@ -21,7 +21,7 @@ from statistics import mean
 import numpy as np
 from msgspec.structs import replace
 
-from bedside import monitor, outputs
+from bedside import monitor, outputs, pool
 from bedside.evaluation import qrs, records
 from bedside.evaluation.reference import Reference
 from bedside.evaluation.report import Report, Row, Table
@@ -89,7 +89,7 @@ def evaluate(
         outputs.check(plot, "--plot", [], charts.starts(plot, "--plot"))
     noises = [Noise("Gaussian"), *_recorded(paths)]
     work = list(product(noises, PAPER_DB))
-    found = iter(records.each("Adding noise", partial(_curve, settings=settings), work, jobs))
+    found = iter(pool.each("Adding noise", partial(_curve, settings=settings), work, jobs))
     curves = {noise.name: [next(found) for _ in PAPER_DB] for noise in noises}
     if plot:
         outputs.write(plot, "--plot", [], charts.starts(plot, "--plot"), _plot(curves, plot.suffix))

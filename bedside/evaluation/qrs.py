@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from bedside import pool
 from bedside.evaluation import annotations, records
 from bedside.evaluation.reference import Reference, Times, inside
 from bedside.evaluation.report import Report, Row, Table, percent
@@ -99,7 +100,7 @@ def evaluate(
     work = partial(
         _score_record, settings=settings, annotator=annotator, from_s=from_s, folder=annotations_to
     )
-    scores = records.each("Finding beats", work, found, jobs)
+    scores = pool.each("Finding beats", work, found, jobs)
     total = pooled(scores)
     notes = (
         [] if total.found + total.missed else [f"No reference beat comes after {from_s:g} s. Try --from 0."]

@@ -4,14 +4,12 @@ import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from bedside import monitor, pool, registry
+from bedside import monitor, registry
 from bedside.plan import Plan
 from bus.errors import BadInput
 from bus.messages import Message
 from bus.settings import Settings
 from simulator.readers import recording_paths
-
-each = pool.each
 
 
 def folders(given: Sequence[Path], databases: Sequence[str]) -> list[Path]:

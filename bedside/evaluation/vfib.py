@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+from bedside import pool
 from bedside.evaluation import records
 from bedside.evaluation import vfib_labels as labels
 from bedside.evaluation.episodes import active_spans
@@ -93,7 +94,7 @@ def _score_record(record: Path, settings: Settings) -> Score:
 
 def evaluate(paths: Sequence[Path], settings: Settings, *, jobs: int | None = None) -> Report:
     found = records.labelled(paths, ["vfdb", "cudb"], "atr")
-    scores = records.each("Finding fibrillation", partial(_score_record, settings=settings), found, jobs)
+    scores = pool.each("Finding fibrillation", partial(_score_record, settings=settings), found, jobs)
     notes = ["VF is fibrillation or flutter. An episode is caught by `vfib` or `vtach` within 10 s."]
     if fitted := sum(bool(FITTED.fullmatch(record.name)) for record in found):
         notes.append(

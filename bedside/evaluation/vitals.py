@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import wfdb
 
+from bedside import pool
 from bedside.evaluation import records
 from bedside.evaluation.report import Report, Row, Table, percent
 from bus.errors import BadInput
@@ -116,7 +117,7 @@ def _score_record(record: Path, settings: Settings) -> Score:
 
 
 def evaluate(paths: Sequence[Path], settings: Settings, *, jobs: int | None = None) -> Report:
-    scores = records.each("Comparing vitals", partial(_score_record, settings=settings), _find(paths), jobs)
+    scores = pool.each("Comparing vitals", partial(_score_record, settings=settings), _find(paths), jobs)
     total = pooled(f"all {len(scores)}", scores).row()
     tables = [Table("Seconds that agree with the patient's own monitor", [s.row() for s in scores], total)]
     halves = {

@@ -57,9 +57,7 @@ def serving(address: Address, port: int, listen: str = HOST) -> Iterator[str]:
         listener = socket.create_server((listen, port))
     except (OSError, OverflowError) as error:
         reason = error.strerror if isinstance(error, OSError) else "No such port"
-        raise BadInput(
-            f"{listen}, port {port}: {reason}. Choose another, or 0 for any."
-        ) from None
+        raise BadInput(f"{listen}, port {port}: {reason}. Choose another, or 0 for any.") from None
     with listener:
         url = f"http://{HOST}:{listener.getsockname()[1]}/"
         server = subprocess.Popen(

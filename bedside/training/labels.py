@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bedside import console
+from bedside import console, pool
 from bedside.evaluation import labels as scoring
 from bedside.evaluation import records
 from bedside.evaluation.challenge import cases
@@ -53,7 +53,7 @@ def gather(data: Path | None, seed: int) -> list[Lesson]:
         *(partial(teach.made_up, number, rng) for number in range(MADE_UP)),
     ]
     return [
-        lesson for some in records.each("Reading beats", lambda job: list(job()), jobs, 1) for lesson in some
+        lesson for some in pool.each("Reading beats", lambda job: list(job()), jobs, 1) for lesson in some
     ]
 
 

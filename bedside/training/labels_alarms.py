@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from bedside import pool
 from bedside.evaluation import challenge, records
 from bedside.evaluation.challenge import Case
 from bedside.evaluation.report import Table
@@ -25,7 +26,7 @@ class LeftOut(NamedTuple):
 
 def tables(left_out: Sequence[LeftOut]) -> list[Table]:
     """The score at each lean; then with each fold judged at the lean that scores best on the others."""
-    judged = list(zip(left_out, records.each("Judging alarms", _kept, left_out, 1), strict=True))
+    judged = list(zip(left_out, pool.each("Judging alarms", _kept, left_out, 1), strict=True))
 
     def best_without(fold: int) -> float:
         others = [(one.case, kept) for one, kept in judged if one.fold != fold]

@@ -81,6 +81,8 @@ class Heart:
         fibrillating = "vfib" in active
         if fibrillating or standstill.arrested or now - self._read_at >= STALE_S:
             self._rates.forget()
+        if fibrillating and "vtach" not in active:  # its waves come and go as beats, and would chatter
+            holding.pop("vtach", None)
         if fibrillating or "vfib" in holding:  # which is neither a standstill nor a rate
             holding = {name: cause for name, cause in holding.items() if name not in NO_BEATS}
         elif not (standstill.quiet.blind and "lead_off" in active):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from bedside import pool
 from bedside.evaluation import records
 from bedside.evaluation.bci import comparison, live, people, tables
 from bedside.evaluation.report import Report
@@ -43,7 +44,7 @@ def _score(person: people.Person, settings: Settings) -> _Result:
 
 def evaluate(paths: Sequence[Path], settings: Settings, *, jobs: int | None = None) -> Report:
     found = people.find(paths)
-    results = records.each("Decoding", partial(_score, settings=settings), found, jobs)
+    results = pool.each("Decoding", partial(_score, settings=settings), found, jobs)
     folds = [fold for result in results for fold in result.folds]
     shown = [tables.by_recording(folds), tables.by_method(folds)]
     for held_out, title in _SESSIONS.items():

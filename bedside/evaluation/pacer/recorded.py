@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
+from bedside import pool
 from bedside.evaluation import records
 from bedside.evaluation.report import Row, Table
 from bus.errors import BadInput
@@ -53,7 +54,7 @@ def tables(found: Sequence[Path], settings: Settings, jobs: int | None) -> list[
     if not found:
         return []
     groups: dict[str, list[Row]] = {}
-    rows = records.each("Looking for spikes", partial(row, settings=settings), found, jobs)
+    rows = pool.each("Looking for spikes", partial(row, settings=settings), found, jobs)
     for record, one in zip(found, rows, strict=True):
         groups.setdefault(_title(record), []).append(one)
     return [Table(title, some, _total(some)) for title, some in groups.items()]

@@ -9,8 +9,7 @@ from statistics import mean
 
 from msgspec.structs import replace
 
-from bedside import monitor
-from bedside.evaluation import records
+from bedside import monitor, pool
 from bedside.evaluation.episodes import active_spans
 from bedside.evaluation.report import Row, Table, percent
 from bedside.plan import Plan
@@ -82,7 +81,7 @@ def _score(case: tuple[str, str, Script], settings: Settings) -> Score:
 
 def scores(settings: Settings, jobs: int | None) -> list[Score]:
     work = partial(_score, settings=settings)
-    return records.each(
+    return pool.each(
         f"Paced patients, {settings.pacer.classifier}", work, list(cohort("unseen", ROUNDS)), jobs
     )
 
@@ -141,7 +140,7 @@ def times_to_alarm(settings: Settings, jobs: int | None) -> Table:
         for mode in MODES
         for turn in range(TIMED_EACH)
     ]
-    delays = records.each("Losing capture", partial(_delays, settings=settings), scripts, jobs)
+    delays = pool.each("Losing capture", partial(_delays, settings=settings), scripts, jobs)
     rows: list[Row] = []
     for name, target_s in TARGETS_S.items():
         times = [delay[name] for delay in delays if 0 <= delay[name] < math.inf]

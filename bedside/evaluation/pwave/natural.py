@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bedside.evaluation import records
+from bedside import pool
 from bedside.evaluation.pwave import trial
 from bedside.evaluation.reference import Reference
 from bedside.evaluation.report import Row, Table
@@ -82,7 +82,7 @@ def _row(name: str, method: str, results: Sequence[Result], paper: tuple[int, fl
 
 
 def tables(found: Sequence[Path], settings: Settings, jobs: int | None) -> list[Table]:
-    results = records.each("Recovering P waves", partial(_result, settings=settings), found, jobs)
+    results = pool.each("Recovering P waves", partial(_result, settings=settings), found, jobs)
     groups = [
         (record.name, [result], PAPER[record.name]) for record, result in zip(found, results, strict=True)
     ]

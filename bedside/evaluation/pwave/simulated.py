@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from msgspec.structs import replace
 
-from bedside.evaluation import records
+from bedside import pool
 from bedside.evaluation.pwave import trial
 from bedside.evaluation.report import Row, Table, percent
 from bus.settings import Settings
@@ -67,7 +67,7 @@ def _row(overlap: str, size: str, results: Sequence[dict[str, list[trial.Score]]
 def tables(settings: Settings, jobs: int | None) -> list[Table]:
     groups = list(itertools.product(OVERLAPS_S, SIZES))
     cases = [Case(FIRST_SEED + number, *groups[number // PEOPLE]) for number in range(PEOPLE * len(groups))]
-    results = records.each("Simulating hidden P waves", partial(_scores, settings=settings), cases, jobs)
+    results = pool.each("Simulating hidden P waves", partial(_scores, settings=settings), cases, jobs)
     rows = [
         _row(f"{1000 * overlap_s:g}", f"{size:.2f}", results[number * PEOPLE :][:PEOPLE])
         for number, (overlap_s, size) in enumerate(groups)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bedside.evaluation import records
+from bedside import pool
 from bedside.evaluation.pwave import trial
 from bedside.evaluation.reference import Reference
 from bedside.evaluation.report import Row, Table, percent
@@ -121,7 +121,7 @@ def _by_record(name: str, results: Sequence[Scores]) -> Row:
 
 
 def tables(found: Sequence[Path], settings: Settings, jobs: int | None) -> list[Table]:
-    results = records.each("Fusing P and T waves", partial(_scores, settings=settings), found, jobs)
+    results = pool.each("Fusing P and T waves", partial(_scores, settings=settings), found, jobs)
     rows = [_by_record(record.name, [result]) for record, result in zip(found, results, strict=True)]
     summaries = [_summary(*pair, results) for pair in itertools.product(PAPER, trial.METHODS)]
     return [

@@ -206,3 +206,7 @@ def test_a_pulse_that_is_as_slow_does_not_hold_back_an_irregular_bradycardia():
     intervals = [*steady(60, 15), 1.75, 1.7, 1.15, 1.75, 1.1, 1.0, 1.0]
     train = [replace(pulse, t=pulse.t + 0.8, t_emit=pulse.t_emit + 0.8) for pulse in pulses(intervals)]
     assert "extreme_brady" in alarms([*beats(intervals), *train], signals=PLETH).raised()
+
+
+def test_runs_of_waves_within_fibrillation_raise_no_vtach():
+    assert alarms([*with_run(30, 240), *rhythm("vfib", "present", 15, 30)]).raised() == ["vfib"]
