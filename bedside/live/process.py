@@ -1,6 +1,7 @@
 """What each process of a live run does. Each imports only what it needs, so that a restart is quick."""
 
 import dataclasses
+import gc
 import os
 import shlex
 import sys
@@ -69,6 +70,7 @@ def _become(command: str, address: Address) -> None:
 
 
 def _serve(runner: Runner) -> None:
+    gc.freeze()  # a full collection would otherwise walk every imported module, in the middle of a step
     with stopping.on_signals() as stop, closing(runner.link):
         while not stop.is_set():
             runner.turn()

@@ -1,5 +1,6 @@
 """One signal as the alarm rules see it: its latest good value at each tick, whatever the block size."""
 
+import math
 from collections import deque
 
 import numpy as np
@@ -11,7 +12,7 @@ LOST_S = 3.0  # longer than a restart, or a movement that upsets a probe
 
 # Outside these an oximeter is giving its code for "no reading".
 _PLAUSIBLE = {Role.SPO2: (50.0, 100.0), Role.PULSE: (20.0, 300.0)}
-_STEEPEST = 10.0  # percent from one reading to the next. An SpO2 that sinks under its range no faster is real
+_STEEPEST = 10.0  # percent a reading: an SpO2 that sinks under its range no faster is real
 _LARGEST = float(np.finfo(np.float32).max)
 
 
@@ -21,7 +22,7 @@ class Reading:
         self._low, self._high = _PLAUSIBLE.get(signal.role, (-_LARGEST, _LARGEST))
         self._runs: deque[tuple[int, Block]] = deque()
         """Of good samples still to be asked for, by first index."""
-        self._before: Block = np.full(len(signal.channels), np.nan, np.float32)  # the last samples, if good
+        self._before = math.nan  # the first channel's last sample, if it was good
         self.value: float | None = None
         """The latest good value, kept through a short dropout."""
         self.missing_from: float | None = None
@@ -31,16 +32,14 @@ class Reading:
         first = block.data[0]
         if first.size and self._low <= first.min() and first.max() <= self._high:
             self._runs.append((block.index, first))
-            self._before = block.data[:, -1]
+            self._before = first.item(-1)
             return
         good = (block.data >= self._low) & (block.data <= self._high)
         if self._signal.role is Role.SPO2:
-            for row, at in np.argwhere((block.data > 0) & (block.data < self._low)).tolist():
-                before = (
-                    self._before[row] if not at else block.data[row, at - 1] if good[row, at - 1] else np.nan
-                )
-                good[row, at] = abs(before - block.data[row, at]) <= _STEEPEST
-            self._before = np.where(good[:, -1], block.data[:, -1], np.nan)
+            for at in np.flatnonzero((first > 0) & (first < self._low)).tolist():
+                before = self._before if not at else first.item(at - 1) if good[0, at - 1] else math.nan
+                good[0, at] = abs(before - first.item(at)) <= _STEEPEST
+            self._before = first.item(-1) if good[0, -1] else math.nan
         values = block.data[good.argmax(axis=0), np.arange(first.size)]
         edges = np.flatnonzero(np.diff(good.any(axis=0), prepend=False, append=False)).reshape(-1, 2)
         self._runs.extend((block.index + start, values[start:stop]) for start, stop in edges.tolist())

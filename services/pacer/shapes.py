@@ -24,7 +24,7 @@ class Shapes:
     """With nothing to compare it to, a QRS is neither like nor unlike."""
 
     def __init__(self, fs: float, leads: int) -> None:
-        self._fs, self._stride = fs, round(STEP_S * fs)
+        self._fs, self._stride = fs, max(round(STEP_S * fs), 1)
         self._kept = round(KEPT_S * fs / self._stride)
         self._ecg = History((leads,), self._kept)
         self._origin = self._count = 0

@@ -9,7 +9,6 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from bedside import pool
-from bedside.evaluation import records
 from bedside.evaluation.bci import comparison, live, people, tables
 from bedside.evaluation.report import Report
 from bedside.training import bci

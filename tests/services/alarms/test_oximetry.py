@@ -49,9 +49,7 @@ def test_any_other_signal_that_stops_is_named():
 
 @pytest.mark.parametrize("block_s", [1, 200])
 def test_a_desat_goes_on_as_the_patient_sinks_under_50(block_s):
-    log = alarms(signals={Role.SPO2: (1, np.r_[np.linspace(97, 35, 63), np.full(30, 35)])}, block_s=block_s)
-    assert (log.raised(), log.states("desat"), log.vitals_at(90).spo2) == (
-        ["spo2_low", "desat"],
-        ["raised"],
-        35,
-    )
+    sinking = np.r_[np.linspace(97, 35, 63), np.full(30, 35)]
+    log = alarms(signals={Role.SPO2: (1, sinking)}, block_s=block_s)
+    assert (log.raised(), log.states("desat")) == (["spo2_low", "desat"], ["raised"])
+    assert log.vitals_at(90).spo2 == 35
