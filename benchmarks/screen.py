@@ -72,7 +72,8 @@ def screen(options: argparse.Namespace) -> None:
 
 def measure(options: argparse.Namespace) -> dict[str, float]:
     ours, theirs = pty.openpty()
-    termios.tcsetwinsize(theirs, tuple(map(int, options.size.split("x")))[::-1])
+    columns, rows = map(int, options.size.split("x"))
+    termios.tcsetwinsize(theirs, (rows, columns))
     with tempfile.TemporaryDirectory(dir="/tmp") as folder:  # so that ours is the only bus to be found
         environment = {**os.environ, "TMPDIR": folder, "TERM": "xterm-256color", "COLORTERM": "truecolor"}
         report, written = Path(folder, "report.json"), bytearray()

@@ -3,7 +3,7 @@
 import re
 import shutil
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -101,9 +101,9 @@ def service(
     else:
         from bedside.demo import scenario
 
-        timing = {"start_s": start, "duration_s": duration, "speed": speed, "loop": loop}
+        timing: dict[str, Any] = {"start_s": start, "duration_s": duration, "speed": speed, "loop": loop}
         story = None if files else scenario(beds, seed).plan
-        cast = {"patients": story.patients, "base": story.settings} if story else {}
+        cast: dict[str, Any] = {"patients": story.patients, "base": story.settings} if story else {}
         process.replayer(
             address, make_plan(settings, assignments, files, signals, rate=rate, **timing, **cast), wait_for
         )
