@@ -16,7 +16,7 @@ from services.alarms.unproven import Unproven
 STALE_S = 3.0  # the rate is blanked once the ECG has gone unread for this long
 NOISY_S = 4.0  # of noise before it is announced: a cough or a turn in bed is shorter
 CALM_S = 2.0  # without noise before the ECG is trusted again
-EXPLAINS_STRANGERS = {"asystole", "vfib", "vtach", "extreme_brady", "lead_off", "ecg_noisy"}
+EXPLAINS_STRANGERS = {"asystole", "vfib", "lead_off", "ecg_noisy"}
 
 
 class Heart:

@@ -1,4 +1,4 @@
-"""Waves that are counted as beats, but are not the patient's own, nor a slow and steady ventricular rhythm.
+"""Waves that are counted as beats, but are not the patient's own, nor a steady ventricular rhythm.
 
 Movement and chest compressions make them, and so could hide an arrest behind an ordinary rate.
 """
@@ -12,8 +12,8 @@ from services.alarms.pulses import STEADY
 from services.alarms.rate import bpm
 
 STRANGE = ("V", "Q")
-FEWEST = 3  # with fewer in `DOUBT_S`, a low-rate alarm sounds anyway
-COMPRESSIONS_BPM = 85  # a rescuer aims at 100 to 120, and is steady too
+FEWEST = 3  # with fewer in `DOUBT_S`, asystole is never far off
+COMPRESSIONS_BPM = (85, 135)  # a rescuer aims at 100 to 120, and is steady too
 
 
 class Strangers:
@@ -46,6 +46,7 @@ class Strangers:
         intervals = [beat.rr_s for beat in self._strange if now - beat.t < DOUBT_S and beat.rr_s][1:]
         if len(intervals) < FEWEST - 1:
             return None
-        if max(intervals) < STEADY * min(intervals) and bpm(intervals) < COMPRESSIONS_BPM:
+        slowest, fastest = COMPRESSIONS_BPM
+        if max(intervals) < STEADY * min(intervals) and not slowest <= bpm(intervals) <= fastest:
             return None  # a ventricular rhythm, or a new bundle branch block
         return Cause(since, "the beats are not recognised")

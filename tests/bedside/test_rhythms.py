@@ -57,13 +57,8 @@ each_arrest = pytest.mark.parametrize("arrest", ["asystole", "vfib"])
 
 @with_and_without_pulse
 @each_arrest
-@pytest.mark.parametrize(("kind", "hz"), [("motion", None), ("electrosurgery", None), ("cpr", 95 / 60)])
+@pytest.mark.parametrize(
+    ("kind", "hz"), [("motion", None), ("electrosurgery", None), ("cpr", 95 / 60), ("cpr", None)]
+)
 def test_an_arrest_under_an_artefact_raises_its_alarm_or_a_technical_one(arrest, signals, kind, hz):
-    its_own = {"vfib", "vtach"} if arrest == "vfib" else {arrest}
-    assert raised_in_time(arrest, signals, kind, hz) & {*its_own, *TECHNICAL}
-
-
-@with_and_without_pulse
-@each_arrest
-def test_compressions_at_over_100_may_read_as_vtach_but_are_never_silent(arrest, signals):
-    assert raised_in_time(arrest, signals, "cpr") & {arrest, "vtach", *TECHNICAL}
+    assert raised_in_time(arrest, signals, kind, hz) & {arrest, *TECHNICAL}
