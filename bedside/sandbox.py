@@ -122,10 +122,15 @@ class Sandbox:
             arrived += self._link.poll(0)
             if not self._network.carried_mail:
                 break
-        dated = [
-            replace(m, t_emit=now) if before and m.t_emit < before - 1e-6 and isinstance(m, LOGGED) else m
-            for m in sorted(arrived, key=virtual.order)
-        ]
+        dated, late = list[Message](), set[tuple[type, str | None]]()
+        for message in sorted(arrived, key=virtual.order):
+            stream = (type(message), message.bed)  # what follows a late one must not overtake it
+            if isinstance(message, LOGGED) and (
+                stream in late or (before and message.t_emit < before - 1e-6)
+            ):
+                late.add(stream)
+                message = replace(message, t_emit=now)
+            dated.append(message)
         for message in sorted(dated, key=lambda message: message.t_emit):
             self._observer.hear(message, message.t_emit)
         self._observer.tick()

@@ -85,9 +85,8 @@ class Link:
         """What has arrived, after waiting at most `timeout_s` for the first of it."""
         arrived = self._gremlin.meddle(self._transport.receive(timeout_s), self.now())
         wall = self.wall()
-        if (
-            self._transport.brokers > self._brokers
-        ):  # a new one, which has yet to be given what it should retain
+        if self._transport.brokers > self._brokers and not self._gremlin.cuts_off(self.now()):
+            # A new broker has yet to be given what it should retain.
             self._brokers, self._next_heartbeat = self._transport.brokers, 0.0
             self._post(self._store.copies(None))
             self.send(filter(None, [self.run]))

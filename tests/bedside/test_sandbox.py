@@ -89,3 +89,9 @@ def test_the_same_seed_gives_the_same_log_and_another_seed_another():
         return [message for message in suffer(WELL, 10, fault, seed=seed) if isinstance(message, LOGGED)]
 
     assert logged(1) == logged(1) != logged(2)
+
+
+def test_a_broker_replaced_during_a_partition_still_learns_of_the_run():
+    faults = Fault(at=4, kind="partition", target="broker"), Fault(at=12, kind="kill", target="replayer")
+    log = suffer(WELL, 20, *faults)
+    assert (log.beat_times()[-1] > 19, log.states("service_down")[-1]) == (True, "cleared")
