@@ -22,8 +22,9 @@ class Watchdog:
                 self._dead.discard(message.service)
 
     def down(self, now: float) -> tuple[str, ...]:
-        return tuple(
-            service
-            for service, heard in self._heard.items()
-            if service in self._dead or now - heard > PATIENCE_S
-        )
+        quiet_s = {service: now - heard for service, heard in self._heard.items()}
+        down = {service for service in quiet_s if service in self._dead or quiet_s[service] > PATIENCE_S}
+        # A silent broker silences the rest, and its own last heartbeat may have come after theirs.
+        if down and quiet_s.get("broker", 0.0) > PATIENCE_S - 1.5 * HEARTBEAT_S:
+            down.add("broker")
+        return tuple(service for service in quiet_s if service in down)

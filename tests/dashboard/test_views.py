@@ -5,6 +5,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
+from rich.cells import cached_cell_len
 
 from bus import messages as m
 from bus.conditions import Kind, Priority
@@ -193,6 +194,7 @@ async def test_memory_is_flat_over_an_hour(rig):
         if s == 1200:
             tracemalloc.start()
         if s in (2400, 3600):
+            cached_cell_len.cache_clear()  # Rich's own, which is bounded but takes hours to fill
             gc.collect()
             held.append(tracemalloc.get_traced_memory()[0])
     tracemalloc.stop()
