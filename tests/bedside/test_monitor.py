@@ -1,8 +1,7 @@
 """The whole monitor in virtual time, from samples to alarms."""
 
-import tracemalloc
-
 import numpy as np
+import psutil
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -67,7 +66,6 @@ def test_a_flat_line_is_asystole():
 def test_memory_does_not_grow_with_the_length_of_a_run():
     plan = Plan(patients=demo.scenario(1, seed=1).plan.patients, duration_s=3 * 3600)
     playbacks = plan.open()
-    tracemalloc.start()
-    held = [tracemalloc.get_traced_memory()[0] for _ in monitor.steps(plan.run(playbacks), playbacks)]
-    tracemalloc.stop()
-    assert max(held[-30:]) < 1.2 * max(held[30:60])
+    process = psutil.Process()
+    held = [process.memory_info().rss for _ in monitor.steps(plan.run(playbacks), playbacks)]
+    assert max(held[-30:]) - max(held[30:60]) < 20 * 2**20  # the ECG alone of those two hours is 27 MiB
