@@ -35,4 +35,4 @@ def load(name: str, instead: str = "") -> "Service":
     from bedside import standin
 
     standin.find(instead)
-    return dataclasses.replace(service, make_core=partial(standin.StandIn, instead))
+    return dataclasses.replace(service, make_core=partial(standin.StandIn, instead), together=False)

@@ -1,29 +1,34 @@
-"""A service for a whole ward: one core a bed, stepped as the services before it make progress."""
+"""A service for a whole ward: cores for its beds, stepped as the services before it make progress."""
 
+import dataclasses
 from collections.abc import Iterator
-from dataclasses import dataclass
+from operator import attrgetter
 
 from msgspec.structs import replace
 
 from bus import shares
 from bus.inbox import Inbox
-from bus.messages import Bed, Message, Outage, Progress, Run, Samples, Status
+from bus.messages import Message, Outage, Progress, Run, Samples, Status
 from bus.outbox import HISTORY_S
 from bus.service import Core, Node, Service, Setup
 from bus.upstream import Upstream
 
 WARM_UP_S = 10.0  # of signal: enough for a detector to know the rhythm again
 REACH_S = HISTORY_S - 1  # by the wall: how far back the services before it can send again
+_MOST_TOGETHER = 64  # beds in one core: more save little, and hold up the first bed's findings
 
 
-@dataclass
+@dataclasses.dataclass
 class _Slot:
-    number: int
-    bed: Bed
+    setup: Setup
     core: Core
-    inbox: Inbox
-    starts_s: float = 0.0
+    inboxes: dict[int, Inbox]
+    """By the number of each of its beds."""
     ended: bool = False
+
+    def take(self, until: float) -> list[Message]:
+        inputs = [message for inbox in self.inboxes.values() for message in inbox.take(until)]
+        return sorted(inputs, key=attrgetter("t_emit")) if self.setup.alike else inputs
 
 
 class Host:
@@ -38,15 +43,17 @@ class Host:
         self.name = service.name
         self.reads: tuple[type[Message], ...] = (*service.reads, Progress, Status)
         self.rejected = 0
-        self._service, self._settings = service, run.settings
+        self._service = service
         self._upstream = Upstream(service.after, run, start_s, joined_s)
         self._through = start_s
-        self._slots = {
-            bed.name: _Slot(number, bed, core, Inbox(bed))
-            for number, bed in enumerate(run.beds)
-            if shares.takes(self.name, number)
-            and (core := service.make_core(Setup(bed, run.settings, start_s, resume_s)))
-        }
+        self._slots: list[_Slot] = []
+        self._inboxes: dict[str, Inbox] = {}
+        for numbers in _groups(service, run):
+            bed, *alike = (run.beds[number] for number in numbers)
+            if core := service.make_core(setup := Setup(bed, run.settings, start_s, resume_s, (*alike,))):
+                inboxes = {number: Inbox(run.beds[number]) for number in numbers}
+                self._slots.append(_Slot(setup, core, inboxes))
+                self._inboxes |= {run.beds[number].name: inbox for number, inbox in inboxes.items()}
 
     def receive(self, message: Message, now: float) -> list[Message]:
         if isinstance(message, Progress | Status):
@@ -58,7 +65,7 @@ class Host:
         return []
 
     def tick(self, now: float) -> Iterator[Message]:
-        """A bed at a time, so that the first bed's findings do not wait for the last bed's."""
+        """A core at a time, so that the first one's findings do not wait for the last one's."""
         if self._service.outlasts:
             self._tell(self._upstream.check(now))
         until = (
@@ -69,7 +76,7 @@ class Host:
         if until <= self._through:
             return
         warming_up = self._through < self._said_to
-        for slot in self._slots.values():
+        for slot in self._slots:
             said = self._step(slot, until)
             yield from (message for message in said if message.t_emit > self._said_to) if warming_up else said
         self._through = until
@@ -84,31 +91,32 @@ class Host:
         )
 
     def _start_again(self, progress: Progress) -> None:
-        for slot in self._slots.values():
-            if shares.takes(progress.service, slot.number) and not slot.ended:
-                slot.inbox.take(progress.t)
-                slot.core = self._service.make_core(Setup(slot.bed, self._settings, progress.t)) or slot.core
-                slot.starts_s = progress.t
+        for slot in self._slots:
+            if not slot.ended and any(shares.takes(progress.service, number) for number in slot.inboxes):
+                slot.take(progress.t)
+                slot.setup = dataclasses.replace(slot.setup, start_s=progress.t, resume_s=0.0)
+                slot.core = self._service.make_core(slot.setup) or slot.core
 
     def _tell(self, outages: list[Outage]) -> None:
         """The cores of the beds that each concerns, by the name of the whole service."""
         for outage in outages if self._service.outlasts else ():
             whole = replace(outage, service=shares.split(outage.service)[0])
-            for slot in self._slots.values():
-                if shares.takes(outage.service, slot.number):
-                    slot.inbox.put(whole)
+            for slot in self._slots:
+                for number, inbox in slot.inboxes.items():
+                    if shares.takes(outage.service, number):
+                        inbox.put(whole)
 
     def _post(self, message: Message) -> None:
         if message.bed is None and not isinstance(message, Samples):
-            for slot in self._slots.values():
-                slot.inbox.put(message)
-        elif found := self._slots.get(message.bed or ""):
-            self.rejected += not found.inbox.put(message)
+            for inbox in self._inboxes.values():
+                inbox.put(message)
+        elif found := self._inboxes.get(message.bed or ""):
+            self.rejected += not found.put(message)
 
     def _step(self, slot: _Slot, until: float) -> list[Message]:
-        if until < slot.starts_s:
+        if until < slot.setup.start_s:
             return []
-        inputs, end = slot.inbox.take(until), slot.bed.duration_s
+        inputs, end = slot.take(until), slot.setup.bed.duration_s
         if end is None or until < end:
             return slot.core.step(inputs, until)
         if slot.ended:  # its alarms can still be acknowledged
@@ -116,6 +124,17 @@ class Host:
             return slot.core.step(inputs, end) if inputs else []
         slot.ended = True
         return slot.core.step(inputs, end) + slot.core.flush(end)
+
+
+def _groups(service: Service, run: Run) -> Iterator[list[int]]:
+    """The numbers of the beds that each core serves."""
+    kinds: dict[object, list[int]] = {}
+    for number, bed in enumerate(run.beds):
+        if shares.takes(service.name, number):
+            shape = bed.duration_s, *((s.role, s.fs, len(s.channels)) for s in bed.signals)
+            kinds.setdefault(shape if service.together else number, []).append(number)
+    for numbers in kinds.values():
+        yield from (numbers[at : at + _MOST_TOGETHER] for at in range(0, len(numbers), _MOST_TOGETHER))
 
 
 def nodes_of(service: Service, run: Run, joined_s: float = 0.0, resume_s: float | None = None) -> list[Node]:

@@ -9,7 +9,7 @@ from bus.settings import Settings
 
 
 class Core(Protocol):
-    """One service's work on one bed. Causal, bounded in memory, and indifferent to block size."""
+    """One service's work on one bed, or on several alike. Causal, bounded in memory, and indifferent to block size."""
 
     def step(self, inputs: Sequence[Message], until: float) -> list[Message]:
         """Take what is new through `until`, in order of `t_emit`, and say all that follows from it.
@@ -32,6 +32,12 @@ class Setup:
     """Where its input begins: past zero only after a restart."""
     resume_s: float = 0.0
     """The core before it had got this far. What this one says until then is not sent."""
+    alike: tuple[Bed, ...] = ()
+    """For a service that takes beds `together`: more that differ from `bed` only in names and rails."""
+
+    @property
+    def beds(self) -> tuple[Bed, ...]:
+        return (self.bed, *self.alike)
 
 
 class Node(Protocol):
@@ -61,3 +67,5 @@ class Service:
     """A node beside the cores, for what concerns no single bed. It is given the run, and when it joined."""
     outlasts: bool = False
     """It does not wait for a service that is late, but is told of each `Outage` and takes findings late."""
+    together: bool = False
+    """One core serves several beds that are alike, so that one array operation does for them all."""

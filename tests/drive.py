@@ -8,15 +8,25 @@ from bus.settings import Settings
 from bus.signals import Channel, Signal
 
 
-def drive(make_core, signals, *, block_s=10.0, findings=(), settings=None, rails=None, duration_s=None):
+def drive(make_core, signals, **options):
     """All that a core says about `signals`, {role: (fs, samples)}, and other services' `findings`."""
-    arrays = {role: np.atleast_2d(np.asarray(x, np.float32)) for role, (_, x) in signals.items()}
+    return drive_together(make_core, {"bed": signals}, **options)
+
+
+def drive_together(make_core, beds, *, block_s=10.0, findings=(), settings=None, rails=None, duration_s=None):
+    """The same for one core that serves `beds`, {name: signals}, which must be alike."""
+    ward = {
+        name: {role: np.atleast_2d(np.asarray(x, np.float32)) for role, (_, x) in signals.items()}
+        for name, signals in beds.items()
+    }
+    signals, arrays = next(iter(beds.values())), next(iter(ward.values()))
     specs = tuple(
         Signal(role, fs, tuple(Channel(f"{role}{i}", rails) for i in range(len(arrays[role]))))
         for role, (fs, _) in signals.items()
     )
     end = duration_s or max(arrays[s.role].shape[1] / s.fs for s in specs)
-    core = make_core(Setup(Bed("bed", specs, end), settings or Settings()))
+    first, *alike = (Bed(name, specs, end) for name in beds)
+    core = make_core(Setup(first, settings or Settings(), alike=tuple(alike)))
     waiting = sorted(findings, key=lambda m: m.t_emit, reverse=True)
     sent = dict.fromkeys(arrays, 0)
     said, steps, until = [], 0, 0.0
@@ -27,7 +37,7 @@ def drive(make_core, signals, *, block_s=10.0, findings=(), settings=None, rails
         for spec in specs:
             start, stop = sent[spec.role], min(spec.count_through(until), arrays[spec.role].shape[1])
             if stop > start:
-                inputs.append(samples("bed", spec, start, arrays[spec.role][:, start:stop]))
+                inputs += [samples(name, spec, start, ward[name][spec.role][:, start:stop]) for name in ward]
                 sent[spec.role] = stop
         while waiting and waiting[-1].t_emit <= until:
             inputs.append(waiting.pop())

@@ -116,3 +116,21 @@ def test_a_bed_is_flushed_once_at_its_end():
     feed(host, 2.0, replayer=(0, 2), rpeak=(0, 2))
     feed(host, 3.0, replayer=(2, 3), rpeak=(2, 3))
     assert (core.steps, core.flushed) == ([1.5], [1.5])
+
+
+def test_beds_that_are_alike_share_a_core_if_the_service_asks():
+    faster = Signal(Role.ECG, 20, ECG.channels)
+    beds = (Bed("a", (ECG,)), Bed("b", (faster,)), Bed("c", (ECG,)), Bed("d", (ECG,), 5.0))
+    cores = {}
+
+    def make_core(setup):
+        return cores.setdefault("".join(bed.name for bed in setup.beds), Recorder())
+
+    host = Host(Service("under test", (Beat,), ("rpeak",), make_core, together=True), Run(beds=beds))
+    beats = [Beat(bed="c", t_emit=0.1), Beat(bed="b", t_emit=0.2), Beat(bed="a", t_emit=0.3)]
+    feed(host, 1.0, *beats, rpeak=(0, 1))
+    assert {names: [m.bed for m in core.inputs] for names, core in cores.items()} == {
+        "ac": ["c", "a"],
+        "b": ["b"],
+        "d": [],
+    }
