@@ -9,7 +9,7 @@ from bus.settings import Settings
 
 
 class Core(Protocol):
-    """One service's work on one bed, or on several alike. Causal, bounded in memory, and indifferent to block size."""
+    """One service's work on its `Setup.beds`. Causal, bounded in memory, and indifferent to block size."""
 
     def step(self, inputs: Sequence[Message], until: float) -> list[Message]:
         """Take what is new through `until`, in order of `t_emit`, and say all that follows from it.
