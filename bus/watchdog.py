@@ -1,6 +1,6 @@
 """Which processes have gone quiet. Its clock is the wall's, whatever the speed of the run."""
 
-from bus.messages import Heartbeat, Message, Status
+from bus.messages import Heartbeat, Message, Progress, Status
 
 HEARTBEAT_S = 0.5
 PATIENCE_S = 2.0  # four heartbeats; leaves a second to show the technical alarm within 3 s
@@ -12,9 +12,9 @@ class Watchdog:
         self._heard = dict.fromkeys(services, now)
         self._dead: set[str] = set()
 
-    def hear(self, message: Message, now: float) -> None:
-        if isinstance(message, Heartbeat) and message.service in self._heard:
-            self._heard[message.service] = now
+    def hear(self, message: Message, sent: float) -> None:
+        if isinstance(message, Heartbeat | Progress) and message.service in self._heard:
+            self._heard[message.service] = max(self._heard[message.service], sent)
         elif isinstance(message, Status) and message.service in self._heard:
             if message.state == "down":
                 self._dead.add(message.service)

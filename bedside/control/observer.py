@@ -63,9 +63,9 @@ class Observer:
         return min(self._through.values())
 
     def hear(self, message: Message, seen: float) -> None:
-        wall = self._link.wall()
+        wall, now = self._link.wall(), self._link.now()
         if isinstance(message, Run):
-            self._referee, self._silence = Referee(message), Silence(wall)
+            self._referee, self._silence = Referee(message), Silence([*self._through], message.speed)
             self._saboteur.add(message.faults)
         elif isinstance(message, Inject) and message.fault:
             self._saboteur.add([message.fault])
@@ -75,9 +75,9 @@ class Observer:
             self._through[message.service] = max(self._through[message.service], message.t_emit)
         if self._referee and isinstance(message, Referee.reads):
             self._say(self._referee.tick(seen))
-        if not self._silence or self._silence.passes(message, wall):
+        if not self._silence or self._silence.passes(message, now):
             self._sink(message, seen)
-        self._say(self._supervisor.hear(message, wall, self._link.now()))
+        self._say(self._supervisor.hear(message, wall, now))
         if self._referee:
             self._say(self._referee.hear(message, seen))
         if self._instructor:
@@ -91,7 +91,7 @@ class Observer:
         self._say(self._supervisor.tick(wall, now))
         if self._referee and self._silence:
             self._say(self._referee.tick(now))
-            for alarm in self._silence.tick(wall, now):
+            for alarm in self._silence.tick(now):
                 self._sink(alarm, now)
 
     def _say(self, messages: Sequence[Message]) -> None:

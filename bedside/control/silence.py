@@ -1,7 +1,9 @@
-"""The log's own technical alarm, for when the alarm manager cannot speak or be heard."""
+"""The log's own technical alarm, for when the alarm manager cannot speak, or is heard too late."""
+
+from collections.abc import Sequence
 
 from bus.conditions import CONDITIONS
-from bus.messages import Alarm, AlarmState, Board, Message
+from bus.messages import Alarm, AlarmState, Board, Heartbeat, Message, Progress
 from bus.watchdog import PROBATION_S, Watchdog
 
 _ROW = CONDITIONS["service_down"]
@@ -10,15 +12,17 @@ _ROW = CONDITIONS["service_down"]
 class Silence:
     """The log has one `service_down`, active while either this or the alarm manager says so."""
 
-    def __init__(self, wall: float) -> None:
-        self._watchdog = Watchdog(("broker", "alarms"), wall)
+    def __init__(self, services: Sequence[str], speed: float) -> None:
+        self._speed = speed
+        # The first that is silent is named, so those that silence or speak for the others come first.
+        self._watchdog = Watchdog(tuple(dict.fromkeys(("broker", "alarms", "replayer", *services))), 0.0)
         self._silent_until = 0.0
         self._manager_says = False
         self._logged: str | None = None
 
-    def passes(self, message: Message, wall: float) -> bool:
+    def passes(self, message: Message, now: float) -> bool:
         """Whether `message` is news to the log."""
-        self._watchdog.hear(message, wall)
+        self._watchdog.hear(message, _sent(message, now) / self._speed)
         if (
             isinstance(message, Board) and message.bed is None
         ):  # it tells of a change that a restart swallowed
@@ -34,7 +38,8 @@ class Silence:
             return False  # `tick` says it, once the silence is over too
         return True
 
-    def tick(self, wall: float, now: float) -> list[Alarm]:
+    def tick(self, now: float) -> list[Alarm]:
+        wall = now / self._speed
         if silent := self._watchdog.down(wall):
             self._silent_until = wall + PROBATION_S
             if self._logged is None:
@@ -44,6 +49,13 @@ class Silence:
             detail, self._logged = self._logged, None
             return [_alarm("cleared", detail, now)]
         return []
+
+
+def _sent(message: Message, now: float) -> float:
+    """A sign of life counts from when it was given, so that a slow bus cannot put off the alarm."""
+    if isinstance(message, Heartbeat) and message.clock is not None:
+        return min(message.clock, now)
+    return min(message.t_emit, now) if isinstance(message, Progress) else now
 
 
 def _alarm(state: AlarmState, detail: str, now: float) -> Alarm:

@@ -17,6 +17,8 @@ class Ward:
         self._upstream = Upstream(services, run, 0.0, joined_s)
         self._annunciator = Annunciator(None, run.settings.alarms)
         self._dead: dict[str, None] = {}
+        self._restarts: dict[str, int] = {}
+        self._reborn: dict[str, None] = {}  # word of its death was lost, or came with word of its successor
         self._cause: Cause | None = None
         self._down_at = 0.0
         self._probation_s = PROBATION_S * run.speed
@@ -31,6 +33,9 @@ class Ward:
                 self._dead[message.service] = None
             else:
                 self._dead.pop(message.service, None)
+            if message.restarts > self._restarts.get(message.service, message.restarts) and not self._cause:
+                self._reborn[message.service] = None
+            self._restarts[message.service] = message.restarts
         elif isinstance(message, Board) and message.bed is None and self._may_resume:
             self._annunciator.resume(message)
         elif isinstance(message, Command) and message.t_emit >= self._joined_s:
@@ -48,7 +53,8 @@ class Ward:
             late = ("replayer",)  # whatever comes after it stops too, through no fault of its own
         elif any(name.startswith("rpeak") for name in late):
             late = tuple(name for name in late if not name.startswith(("pacer", "pwave")))  # the same
-        if down := {**dict.fromkeys(late), **self._dead}:
+        down, self._reborn = {**dict.fromkeys(late), **self._dead, **self._reborn}, {}
+        if down:
             self._cause = Cause(self._cause.onset if self._cause else now, ", ".join(down))
             self._down_at = now
         elif now - self._down_at >= self._probation_s:

@@ -71,7 +71,7 @@ def test_a_monitor_that_is_too_slow_is_caught_and_its_failure_shrunk(bedside, mo
 @pytest.mark.usefixtures("unshrunk")
 def test_a_monitor_that_hides_its_own_failure_is_caught(monkeypatch, tmp_path):
     monkeypatch.setattr(ward.Ward, "tick", lambda self, now: [])
-    monkeypatch.setattr(silence.Silence, "tick", lambda self, wall, now: [])
+    monkeypatch.setattr(silence.Silence, "tick", lambda self, now: [])
     fault = {"at": 8, "kind": "crash_loop", "target": "alarms", "duration": 14}
     names, _ = broken(tmp_path, {**ARREST, "fault": [fault]})
     assert {*rules.ALWAYS, "a dead or frozen process is announced within 3 s"} <= names

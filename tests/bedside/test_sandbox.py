@@ -75,6 +75,22 @@ def test_no_bus_fault_loses_or_invents_an_alarm(kind):
     assert {condition for condition, _ in physiological(log)} <= {"asystole", "pause"}
 
 
+@pytest.mark.parametrize(
+    "noise",
+    [
+        Fault(at=13.7, kind="partition", target="broker"),
+        Fault(at=13.7, kind="partition", target="alarms"),
+        Fault(at=13.7, kind="delay", target="broker", seconds=2.5),
+        Fault(at=11.5, kind="delay", target="broker", seconds=1.4),
+        Fault(at=13.5, kind="slow", target="alarms", seconds=2.5),
+    ],
+    ids=lambda fault: f"{fault.kind} {fault.target} {fault.at}",
+)
+def test_no_second_fault_puts_off_word_of_a_frozen_service(noise):
+    log = suffer(WELL, 17, Fault(at=12, kind="freeze", target="rpeak"), noise)
+    assert 12 <= log.first("service_down").t_emit <= 14.5
+
+
 def test_a_crash_loop_backs_off_and_stays_alarmed():
     log = suffer(WELL, 36, Fault(at=6, kind="crash_loop", target="rpeak", duration=20))
     deaths = [status.t for status in log.of(Status) if status.state == "down"]
