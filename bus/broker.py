@@ -9,7 +9,7 @@ from bus import wire
 from bus.address import Address
 from bus.errors import BadInput
 from bus.messages import Heartbeat
-from bus.sockets import Context, open_socket, waiting
+from bus.sockets import Context, open_socket, send, waiting
 from bus.store import Store
 from bus.watchdog import HEARTBEAT_S
 
@@ -43,13 +43,13 @@ class Broker:
         self.rejected = 0
 
     def poll(self, timeout_s: float) -> None:
-        self._poller.poll(round(timeout_s * 1000))
+        ready = dict(self._poller.poll(round(timeout_s * 1000)))
         for frames in waiting(self._inlet):
             try:
                 self._forward(frames)
             except wire.Malformed:
                 self.rejected += 1
-        for frames in waiting(self._outlet):
+        for frames in waiting(self._outlet) if self._outlet in ready else ():
             if frames[0].startswith(_SUBSCRIBE + wire.MAIL):
                 self._welcome(frames[0][2:-1].decode("ascii", "replace"))
         if time.monotonic() >= self._next_heartbeat:
@@ -59,19 +59,19 @@ class Broker:
         topic, _, to, kept = wire.label(frames)
         news = topic.retained and not to and self._store.keep(wire.decode(frames))
         if news or not kept:
-            self._outlet.send_multipart(frames)
+            send(self._outlet, frames)
 
     def _welcome(self, peer: str) -> None:
         """A peer subscribes to its mailbox last, so by now all its subscriptions are in force."""
         for envelope in self._store.copies(peer):
-            self._outlet.send_multipart(wire.encode(envelope))
-        self._outlet.send_multipart([wire.mailbox(peer), b""])
+            send(self._outlet, wire.encode(envelope))
+        send(self._outlet, [wire.mailbox(peer), b""])
         self._beat()
 
     def _beat(self) -> None:
         self._next_heartbeat = time.monotonic() + HEARTBEAT_S
         heartbeat = Heartbeat(service="broker", pid=os.getpid(), rejected=self.rejected)
-        self._outlet.send_multipart(wire.encode(wire.Envelope(wire.key_of(heartbeat), heartbeat, "broker")))
+        send(self._outlet, wire.encode(wire.Envelope(wire.key_of(heartbeat), heartbeat, "broker")))
 
     def close(self) -> None:
         for socket in (self._inlet, self._outlet):

@@ -16,7 +16,7 @@ class Gremlin:
     def __init__(self, name: str) -> None:
         self.rejected = 0
         self._name = name
-        self._faults: list[Fault] = []
+        self.faults: list[Fault] = []
         self._random = random.Random(name)
         self._delayed: list[tuple[float, int, Envelope]] = []
         self._order = itertools.count()
@@ -30,21 +30,21 @@ class Gremlin:
         if fault:
             self._add([fault])
         else:
-            self._faults = [planned for planned in self._faults if planned.at <= now]
+            self.faults = [planned for planned in self.faults if planned.at <= now]
 
     def _add(self, faults: Iterable[Fault]) -> None:
-        self._faults += [
+        self.faults += [
             f for f in faults if KINDS[f.kind].where == "bus" and f.target in (self._name, "broker")
         ]
 
     def cuts_off(self, now: float) -> bool:
-        return any(fault.kind == "partition" and fault.is_on(now) for fault in self._faults)
+        return any(fault.kind == "partition" and fault.is_on(now) for fault in self.faults)
 
     def meddle(self, arrived: list[Envelope], now: float) -> list[Envelope]:
-        if not self._faults and not self._delayed:
+        if not self.faults and not self._delayed:
             return arrived
-        self._faults = [fault for fault in self._faults if fault.end > now]
-        faults = [fault for fault in self._faults if fault.is_on(now)]
+        self.faults = [fault for fault in self.faults if fault.end > now]
+        faults = [fault for fault in self.faults if fault.is_on(now)]
         for envelope in arrived:
             for late_s in self._fates(envelope, faults):
                 heapq.heappush(self._delayed, (now + late_s, next(self._order), envelope))

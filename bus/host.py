@@ -56,11 +56,13 @@ class Host:
                 self._inboxes |= {run.beds[number].name: inbox for number, inbox in inboxes.items()}
 
     def receive(self, message: Message, now: float) -> list[Message]:
-        if isinstance(message, Progress | Status):
+        if isinstance(message, Samples):
+            self._post(message)
+        elif isinstance(message, Progress | Status):
             if isinstance(message, Progress) and self._loses_findings(message):
                 self._start_again(message)
             self._tell(self._upstream.hear(message))
-        elif self._service.outlasts or isinstance(message, Samples) or message.t_emit >= self._through:
+        elif self._service.outlasts or message.t_emit >= self._through:
             self._post(message)
         return []
 

@@ -12,18 +12,20 @@ from bus.signals import Role
 _MAX_WAITING = 100_000  # messages: far more than the wait for a late service can pile up
 _FILL_SAMPLES = 2**16
 _SLACK_S = 1e-6  # a sample's time and the step that holds it are rounded apart
+_T_EMIT = attrgetter("t_emit")
 
 
 class Inbox:
     def __init__(self, bed: Bed) -> None:
-        self._bed = bed
+        self._bed = bed.name
+        self._signals = {signal.role: signal for signal in bed.signals}
         self._waiting: deque[Message] = deque(maxlen=_MAX_WAITING)
         self._next_index: dict[Role, int] = {}
 
     def put(self, message: Message) -> bool:
         """False for samples that do not fit the bed."""
         if isinstance(message, Samples):
-            signal = self._bed.signal(message.role)
+            signal = self._signals.get(message.role)
             if signal is None or len(message.data) != len(signal.channels):
                 return False
             last = message.index + message.data.shape[1] - 1
@@ -34,11 +36,15 @@ class Inbox:
 
     def take(self, until: float) -> list[Message]:
         """All that is due by `until`, in order of `t_emit`."""
+        if not self._waiting:
+            return []
         due: list[Message] = []
         for _ in range(len(self._waiting)):
             message = self._waiting.popleft()
             (due if message.t_emit <= until + _SLACK_S else self._waiting).append(message)
-        due.sort(key=attrgetter("t_emit"))
+        if len(due) == 1 and isinstance(due[0], Samples):  # as on most steps of a live run
+            return [*self._joined(due[0])]
+        due.sort(key=_T_EMIT)
         taken: list[Message] = []
         runs: dict[Role, list[Samples]] = {}
         for message in due:
@@ -48,7 +54,7 @@ class Inbox:
                 taken.append(message)
         for blocks in runs.values():
             taken += _merged(blocks)
-        taken.sort(key=attrgetter("t_emit"))
+        taken.sort(key=_T_EMIT)
         return taken
 
     def _joined(self, block: Samples) -> list[Samples]:
@@ -60,8 +66,7 @@ class Inbox:
         self._next_index[block.role] = stop
         if block.index == expected:
             return [block]
-        name, signal = self._bed.name, self._bed.signal(block.role)
-        assert signal is not None
+        name, signal = self._bed, self._signals[block.role]
         if block.index < expected:
             return [samples(name, signal, expected, block.data[:, expected - block.index :])]
         gap = np.broadcast_to(np.float32("nan"), (len(block.data), block.index - expected))

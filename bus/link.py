@@ -26,7 +26,10 @@ class Link:
     "ready": from then on this process misses nothing that it reads.
     """
 
-    def __init__(self, transport: Transport, name: str, reads: Iterable[type[Message]]) -> None:
+    def __init__(
+        self, transport: Transport, name: str, reads: Iterable[type[Message]], follows: Iterable[str] = ()
+    ) -> None:
+        """If it `follows` some services, it reads the `Progress` of those alone."""
         self.name = name
         self.run: Run | None = None
         self.resume_s: float | None = None
@@ -34,9 +37,10 @@ class Link:
         self.rejected = 0
         self._transport = transport
         self._reads: frozenset[type[Message]] = frozenset((Run, *reads))
-        self._prefixes = tuple(
-            sorted({wire.prefix(Heartbeat), wire.prefix(Inject), *map(wire.prefix, self._reads)})
-        )
+        prefixes = {wire.prefix(kind) for kind in self._reads | {Heartbeat, Inject}}
+        if followed := {wire.prefix_of_service(Progress, service) for service in follows}:
+            prefixes = prefixes - {wire.prefix(Progress)} | followed
+        self._prefixes = tuple(sorted(prefixes))
         self._outbox = Outbox(secrets.token_hex(6))  # a new name for each process, so that numbers start anew
         self._reassembly = Reassembly(self._prefixes)
         self._store = Store()
@@ -76,16 +80,16 @@ class Link:
 
     def send(self, messages: Iterable[Message]) -> None:
         for message in messages:
-            envelope = self._outbox.wrap(message, self.wall())
+            envelope = self._outbox.wrap(message, wall := self._transport.wall())
             self._store.keep(envelope)
             self._post([envelope])
-            self._beat()  # so that a long step, which is slow but not frozen, is not killed for it
+            self._beat(wall)  # so that a long step, which is slow but not frozen, is not killed for it
 
     def poll(self, timeout_s: float) -> list[Message]:
         """What has arrived, after waiting at most `timeout_s` for the first of it."""
         arrived = self._gremlin.meddle(self._transport.receive(timeout_s), self.now())
         wall = self.wall()
-        if self._transport.brokers > self._brokers and not self._gremlin.cuts_off(self.now()):
+        if self._transport.brokers > self._brokers and not self._is_cut_off():
             # A new broker has yet to be given what it should retain.
             self._brokers, self._next_heartbeat = self._transport.brokers, 0.0
             self._post(self._store.copies(None))
@@ -93,16 +97,15 @@ class Link:
         if self._ready_at is None and self._brokers and self._transport.welcomed:
             self._ready_at = wall
         due = [envelope for envelope in arrived if self._admit(envelope)]
-        messages = [
-            message for envelope in due + self._reassembly.release() if (message := self._open(envelope))
-        ]
+        due += self._reassembly.release()
+        messages = [message for envelope in due if (message := self._open(envelope, wall))]
         for sender, wanted in self._reassembly.wanted(wall).items():
             self._post([self._outbox.wrap(Resend(wanted=wanted), wall)._replace(to=sender)])
-        self._beat()
+        self._beat(wall)
         return messages
 
-    def _beat(self) -> None:
-        if self.ready and (wall := self.wall()) >= self._next_heartbeat:
+    def _beat(self, wall: float) -> None:
+        if wall >= self._next_heartbeat and self.ready:
             self._next_heartbeat = wall + HEARTBEAT_S
             self.send([self.heartbeat()])
 
@@ -120,9 +123,12 @@ class Link:
         self._transport.close()
 
     def _post(self, envelopes: Iterable[Envelope]) -> None:
-        if not self._gremlin.cuts_off(self.now()):
+        if not self._is_cut_off():
             for envelope in envelopes:
                 self._transport.send(envelope)
+
+    def _is_cut_off(self) -> bool:
+        return bool(self._gremlin.faults) and self._gremlin.cuts_off(self.now())
 
     def _admit(self, envelope: Envelope) -> bool:
         message = envelope.message
@@ -137,7 +143,7 @@ class Link:
             return self._reassembly.put(envelope)
         return False
 
-    def _open(self, envelope: Envelope) -> Message | None:
+    def _open(self, envelope: Envelope, wall: float) -> Message | None:
         message = envelope.message
         if isinstance(message, Run):
             if self.run:
@@ -148,13 +154,12 @@ class Link:
             self._adopt(message, RunClock(message.epoch, message.speed))
         elif isinstance(message, Heartbeat) and message.clock is not None and not self._transport.one_host:
             if self._announced and not self._clock:
-                self._adopt(
-                    self._announced, RunClock.from_reading(message.clock, self.wall(), self._announced.speed)
-                )
+                clock = RunClock.from_reading(message.clock, wall, self._announced.speed)
+                self._adopt(self._announced, clock)
                 return self.run
             if self._clock and message.service == "replayer" != self.name:
-                self._clock.follow(message.clock, self.wall())
-        elif self.run and message.t_emit > self.now() + _EARLY_S * self.run.speed:
+                self._clock.follow(message.clock, wall)
+        elif self.run and message.t_emit > self._on_run_clock(wall) + _EARLY_S * self.run.speed:
             self.rejected += 1
             return None
         elif isinstance(message, Inject):

@@ -1,7 +1,5 @@
 """A broker and its transports in memory, with a clock set by hand: the bus of a virtual run with faults."""
 
-from collections import defaultdict
-
 from bus import wire
 from bus.messages import Heartbeat
 from bus.store import Store
@@ -13,7 +11,7 @@ class Network:
         self.wall = 0.0
         self.carried_mail = False
         self._ports: dict[str, Port] = {}
-        self._readers: dict[str, list[Port]] = defaultdict(list)
+        self._readers: dict[str, list[Port]] = {}  # by key, worked out when first needed
         self._store: Store | None = None
         self._backlog: list[Envelope] | None = None  # while the broker is stopped
 
@@ -51,20 +49,22 @@ class Network:
                 port.queue.append(envelope)
                 self.carried_mail = True
         elif self._store.keep(envelope) or not envelope.kept:
-            for port in self._readers[envelope.key[: envelope.key.index("/") + 1]]:
+            for port in self._ports.values() if envelope.kept else self._readers_of(envelope.key):
                 port.queue.append(envelope)
 
-    def attach(self, port: "Port", prefixes: tuple[str, ...]) -> None:
+    def _readers_of(self, key: str) -> list["Port"]:
+        if key not in self._readers:
+            self._readers[key] = [port for port in self._ports.values() if key.startswith(port.prefixes)]
+        return self._readers[key]
+
+    def attach(self, port: "Port") -> None:
         self._ports[port.peer] = port
-        for prefix in prefixes:
-            self._readers[prefix].append(port)
+        self._readers.clear()
         self._welcome(port)
 
     def detach(self, port: "Port") -> None:
         del self._ports[port.peer]
-        for readers in self._readers.values():
-            if port in readers:
-                readers.remove(port)
+        self._readers.clear()
 
     def _welcome(self, port: "Port") -> None:
         if self._store and self._backlog is None:
@@ -78,14 +78,15 @@ class Port:
     def __init__(self, network: Network, pid: int) -> None:
         self.pid = pid
         self.peer = ""
+        self.prefixes: tuple[str, ...] = ()
         self.brokers = self.rejected = 0
         self.welcomed, self.one_host, self.takes_time = False, True, False
         self.queue: list[Envelope] = []
         self._network = network
 
     def open(self, peer: str, prefixes: tuple[str, ...]) -> None:
-        self.peer = peer
-        self._network.attach(self, prefixes)
+        self.peer, self.prefixes = peer, prefixes
+        self._network.attach(self)
 
     def wall(self) -> float:
         return self._network.wall

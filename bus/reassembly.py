@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from bus.messages import Heartbeat
-from bus.topics import BY_KIND, BY_NAME, Delivery
+from bus.topics import BY_NAME, Delivery
 from bus.wire import Envelope
 
 RETRY_S = 0.1
@@ -19,7 +19,7 @@ _MAX_HELD = 20_000
 _MAX_STREAMS = 65_536  # 256 beds with every topic, many restarts over
 
 
-@dataclass
+@dataclass(slots=True)
 class _Stream:
     latest_only: bool
     next: int = 1
@@ -49,12 +49,12 @@ class Reassembly:
         if not envelope.seq:
             return True
         name = (envelope.sender, envelope.key)
-        stream = self._stream(name, BY_KIND[type(envelope.message)].delivery)
+        stream = self._streams.get(name) or self._start(name)
         if envelope.seq < stream.next or envelope.seq in stream.held:
             return False
         self.recovered += envelope.seq <= stream.tip and stream.started
         stream.tip = max(stream.tip, envelope.seq)
-        if stream.latest_only or (envelope.seq == stream.next and not envelope.after):
+        if stream.latest_only or (envelope.seq == stream.next and self._is_backed(envelope)):
             stream.next, stream.stuck_since, stream.started = envelope.seq + 1, None, True
             return True
         if envelope.after:
@@ -111,21 +111,28 @@ class Reassembly:
             self.lost += to - stream.next
             stream.next, stream.lost_through = to, to - 1
 
-    def _stream(self, name: tuple[str, str], delivery: Delivery) -> _Stream:
-        if (stream := self._streams.get(name)) is None:
-            stream = self._streams[name] = _Stream(latest_only=delivery is Delivery.LATEST)
-            if len(self._streams) > _MAX_STREAMS:
-                self._behind.pop(oldest := next(iter(self._streams)), None)
-                del self._streams[oldest]
+    def _start(self, name: tuple[str, str]) -> _Stream:
+        delivery = BY_NAME[name[1].partition("/")[0]].delivery
+        stream = self._streams[name] = _Stream(latest_only=delivery is Delivery.LATEST)
+        if len(self._streams) > _MAX_STREAMS:
+            self._behind.pop(oldest := next(iter(self._streams)), None)
+            del self._streams[oldest]
         return stream
+
+    def _is_backed(self, envelope: Envelope) -> bool:
+        """All that it vouches for, if anything, has been delivered."""
+        for key, tip in envelope.after.items() if envelope.after else ():
+            if key.startswith(self._prefixes):
+                stream = self._streams.get((envelope.sender, key))
+                if not stream or stream.next <= tip or stream.lost_through:
+                    return False
+        return True
 
     def _note(self, sender: str, tips: Mapping[str, int]) -> None:
         for key, tip in tips.items():
             if key.startswith(self._prefixes):
                 name = (sender, key)
-                stream = self._streams.get(name) or self._stream(
-                    name, BY_NAME[key.partition("/")[0]].delivery
-                )
+                stream = self._streams.get(name) or self._start(name)
                 if tip > stream.tip:
                     stream.tip, self._behind[name] = tip, stream
 

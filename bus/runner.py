@@ -33,7 +33,8 @@ class Runner:
 
     @classmethod
     def of(cls, service: Service, transport: Transport) -> "Runner":
-        link = Link(transport, service.name, (*service.reads, Progress, Status))
+        follows = () if service.make_ward else service.after  # a ward's node watches them all
+        link = Link(transport, service.name, (*service.reads, Progress, Status), follows)
         return cls(link, lambda run, joined_s, resume_s: nodes_of(service, run, joined_s, resume_s))
 
     def turn(self) -> None:
@@ -61,8 +62,9 @@ class Runner:
             self._arrived.clear()
         now = link.now()
         for node in self._nodes:
+            reads = frozenset(node.reads)
             for message in arrived:
-                if isinstance(message, node.reads) and (said := node.receive(message, now)):
+                if type(message) in reads and (said := node.receive(message, now)):
                     link.send(said)
             link.send(node.tick(now))
             if isinstance(node, Host):

@@ -8,7 +8,7 @@ import zmq
 
 from bus import wire
 from bus.address import Address
-from bus.sockets import Context, open_socket, waiting
+from bus.sockets import Context, open_socket, send, waiting
 from bus.wire import Envelope
 
 
@@ -24,7 +24,8 @@ class Transport(Protocol):
     one_host: bool
     """Every process on the bus has the same `wall`."""
 
-    def open(self, peer: str, prefixes: tuple[str, ...]) -> None: ...
+    def open(self, peer: str, prefixes: tuple[str, ...]) -> None:
+        """It will hear the keys that start with these, its own mail, and what a new broker is given."""
 
     def wall(self) -> float:
         """A monotonic clock."""
@@ -66,20 +67,21 @@ class Zmq:
         self._in.connect(self._address.outlet)
         for prefix in prefixes:
             self._in.subscribe(prefix)
-            self._in.subscribe(wire.KEPT + prefix.encode())
+        self._in.subscribe(wire.KEPT)
         self._in.subscribe(self._mailbox)  # last, so that the welcome there vouches for the rest
 
     def wall(self) -> float:
         return time.monotonic()
 
     def send(self, envelope: Envelope) -> None:
-        self._out.send_multipart(wire.encode(envelope))
+        send(self._out, wire.encode(envelope))
 
     def receive(self, timeout_s: float) -> list[Envelope]:
-        self._poller.poll(max(round(timeout_s * 1000), 0))
-        self.brokers += sum(frames[0].startswith(b"\x01") for frames in waiting(self._out))
+        ready = dict(self._poller.poll(max(round(timeout_s * 1000), 0)))
+        if self._out in ready:
+            self.brokers += sum(frames[0].startswith(b"\x01") for frames in waiting(self._out))
         envelopes = []
-        for frames in waiting(self._in):
+        for frames in waiting(self._in) if self._in in ready else ():
             if frames[0] == self._mailbox:
                 self.welcomed = True
                 continue

@@ -2,8 +2,8 @@
 
 import zlib
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
-from typing import Annotated, Any, NamedTuple
+from functools import cache, lru_cache
+from typing import Annotated, Any, NamedTuple, cast
 from urllib.parse import quote
 
 import msgpack
@@ -39,25 +39,31 @@ class Envelope(NamedTuple):
     kept: bool = False
 
 
+_FLOAT = np.dtype("<f4")
 _Count = Annotated[int, msgspec.Meta(ge=0, le=2**53)]
 
 
 class _Frame(msgspec.Struct):
     v: int
     sender: Annotated[str, msgspec.Meta(pattern="^[A-Za-z0-9_-]{1,64}$")]
-    body: dict[str, Any]
+    body: Message
     seq: _Count = 0
     after: dict[str, _Count] | None = None
 
 
-class _Array(msgspec.Struct):
-    shape: tuple[Annotated[int, msgspec.Meta(ge=1)], Annotated[int, msgspec.Meta(ge=1)]]
-    data: bytes
+@cache
+def _frame_of(kind: type[Message]) -> type[_Frame]:
+    return cast(type[_Frame], msgspec.defstruct("Frame", [("body", kind)], bases=(_Frame,)))
 
 
 def prefix(kind: type[Message]) -> str:
     """What to subscribe to. Each part of a key ends in a slash, so `bed1` never matches `bed10`."""
     return f"{BY_KIND[kind].name}/"
+
+
+def prefix_of_service(kind: type[Message], service: str) -> str:
+    """It matches the service's shares too."""
+    return _key(kind, service).removesuffix("/")
 
 
 def key_of(message: Message) -> str:
@@ -87,10 +93,15 @@ def label(frames: Sequence[bytes]) -> tuple[Topic, str, str | None, bool]:
     """The topic, key, addressee and whether it is a kept copy: all that can be checked without decoding."""
     if len(frames) not in (2, 3):
         raise Malformed(f"{len(frames)} frames")
-    if len(frames[0]) > MAX_KEY_BYTES or sum(map(len, frames[1:])) > MAX_BYTES:
+    if len(frames[0]) > MAX_KEY_BYTES or sum(map(len, frames)) - len(frames[0]) > MAX_BYTES:
         raise Malformed("oversized")
-    key, to = frames[0].decode("ascii", "replace"), None
-    if frames[0].startswith(MAIL):
+    return _label(frames[0])
+
+
+@lru_cache(maxsize=2**14)
+def _label(route: bytes) -> tuple[Topic, str, str | None, bool]:
+    key, to = route.decode("ascii", "replace"), None
+    if route.startswith(MAIL):
         to, _, key = key[1:].partition("/")
     kept = key.startswith(KEPT.decode())
     key = key[kept:]
@@ -104,15 +115,14 @@ def decode(frames: Sequence[bytes]) -> Envelope:
     if len(frames) == 3 and frames[2] != _checksum(frames[1]):
         raise Malformed("damaged")
     try:
-        frame = msgspec.convert(msgpack.unpackb(frames[1]), _Frame)
-        if frame.v != VERSION:
-            raise Malformed(f"version {frame.v}")
-        message = msgspec.convert(frame.body, topic.kind, dec_hook=_to_array)
-    except (ValueError, TypeError, msgspec.ValidationError, msgpack.UnpackException) as error:
+        frame = msgspec.convert(msgpack.unpackb(frames[1]), _frame_of(topic.kind), dec_hook=_to_array)
+    except (ValueError, TypeError, LookupError, msgspec.ValidationError, msgpack.UnpackException) as error:
         raise Malformed(str(error)) from error
-    if key_of(message) != key:
+    if frame.v != VERSION:
+        raise Malformed(f"version {frame.v}")
+    if key_of(frame.body) != key:
         raise Malformed("the key is not that of the message")
-    return Envelope(key, message, frame.sender, frame.seq, frame.after, to, kept)
+    return Envelope(key, frame.body, frame.sender, frame.seq, frame.after, to, kept)
 
 
 def _checksum(payload: bytes) -> bytes:
@@ -121,12 +131,14 @@ def _checksum(payload: bytes) -> bytes:
 
 def _from_numpy(value: Any) -> Any:
     if isinstance(value, np.ndarray):
-        return {"shape": value.shape, "data": value.astype("<f4", copy=False).tobytes()}
+        return {"shape": value.shape, "data": value.astype(_FLOAT, copy=False).tobytes()}
     if isinstance(value, np.generic):
         return value.item()
     raise NotImplementedError(type(value))
 
 
 def _to_array(_: type, value: Any) -> Any:
-    array = msgspec.convert(value, _Array, builtin_types=(bytes,))
-    return np.frombuffer(array.data, "<f4").reshape(array.shape)
+    (rows, count), data = value["shape"], value["data"]
+    if rows < 1 or count < 1 or len(data) != rows * count * _FLOAT.itemsize:
+        raise ValueError("an array's shape is not that of its data")
+    return np.ndarray((rows, count), _FLOAT, data)

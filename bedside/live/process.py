@@ -25,6 +25,8 @@ from bus.transport import Zmq
 if TYPE_CHECKING:
     from bedside.plan import Plan
 
+_GC_AFTER = 100_000  # new objects: messages come and go by the thousand, and hold no cycles
+
 
 def broker(address: Address) -> None:
     with stopping.on_signals() as stop, closing(Broker(address)) as proxy:
@@ -71,6 +73,7 @@ def _become(command: str, address: Address) -> None:
 
 def _serve(runner: Runner) -> None:
     gc.freeze()  # a full collection would otherwise walk every imported module, in the middle of a step
+    gc.set_threshold(_GC_AFTER)
     with stopping.on_signals() as stop, closing(runner.link):
         while not stop.is_set():
             runner.turn()

@@ -61,9 +61,13 @@ def test_a_field_from_a_later_release_is_passed_over():
         frames_with(ECG, data={"shape": [2, 4], "data": b"\0" * 24}),
         frames_with(ECG, data={"shape": [2, -1], "data": b"\0" * 24}),
         frames_with(ECG, data=[1, 2]),
+        frames_with(ECG, data={"shape": [2, 3]}),
+        frames_with(ECG, data={"shape": [2.0, 3], "data": b"\0" * 24}),
+        frames_with(ECG, data={"shape": [2, 3], "data": "0" * 24}),
+        frames_with(ECG, data={"shape": [6], "data": b"\0" * 24}),
         frames_with(Run(beds=()), settings={"alarms": {"asystole_s": 60}}),
     ],
-    ids=range(17),
+    ids=range(21),
 )
 def test_malformed_frames_are_refused(frames):
     with pytest.raises(wire.Malformed):
