@@ -58,7 +58,7 @@ class Host:
     def receive(self, message: Message, now: float) -> list[Message]:
         if isinstance(message, Samples):
             self._post(message)
-        elif isinstance(message, Progress | Status):
+        elif isinstance(message, (Progress, Status)):
             if isinstance(message, Progress) and self._loses_findings(message):
                 self._start_again(message)
             self._tell(self._upstream.hear(message))

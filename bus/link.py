@@ -37,7 +37,7 @@ class Link:
         self.rejected = 0
         self._transport = transport
         self._reads: frozenset[type[Message]] = frozenset((Run, *reads))
-        prefixes = {wire.prefix(kind) for kind in self._reads | {Heartbeat, Inject}}
+        prefixes = {wire.prefix(Heartbeat), wire.prefix(Inject), *map(wire.prefix, self._reads)}
         if followed := {wire.prefix_of_service(Progress, service) for service in follows}:
             prefixes = prefixes - {wire.prefix(Progress)} | followed
         self._prefixes = tuple(sorted(prefixes))

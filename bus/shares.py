@@ -1,6 +1,7 @@
 """A service spread over several processes. One named `rpeak 2/3` takes the second of every three beds."""
 
 import re
+from functools import lru_cache
 from typing import TypeVar
 
 MAX_SHARES = 64
@@ -8,6 +9,7 @@ MAX_SHARES = 64
 Value = TypeVar("Value")
 
 
+@lru_cache(maxsize=1024)
 def split(name: str) -> tuple[str, int, int]:
     """The service, which share this is from 1, and of how many."""
     found = re.fullmatch(r"(\w+) ([0-9]{1,2})/([0-9]{1,2})", name)

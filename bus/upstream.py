@@ -37,10 +37,12 @@ class Upstream:
     def hear(self, message: Message) -> list[Outage]:
         if isinstance(message, Status) and message.service in self._through:
             (self._dead.add if message.state == "down" else self._dead.discard)(message.service)
-        if isinstance(message, Progress) and message.service not in self._through:
+        if not isinstance(message, Progress):
+            return []
+        if message.service not in self._through:
             shares.spread(self._through, message.service)
             shares.spread(self._missing, message.service)
-        if not isinstance(message, Progress) or message.service not in self._through:
+        if message.service not in self._through:
             return []
         service, before = message.service, self._through[message.service]
         if message.t_emit <= before:

@@ -13,7 +13,7 @@ class Watchdog:
         self._dead: set[str] = set()
 
     def hear(self, message: Message, sent: float) -> None:
-        if isinstance(message, Heartbeat | Progress) and message.service in self._heard:
+        if isinstance(message, (Heartbeat, Progress)) and message.service in self._heard:
             self._heard[message.service] = max(self._heard[message.service], sent)
         elif isinstance(message, Status) and message.service in self._heard:
             if message.state == "down":
