@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from bedside.cli import ec13, evaluate, monitoring, processes, scenarios, train
+from bedside.cli import ec13, evaluate, monitoring, plain, processes, scenarios, train
 from bus.errors import BadInput, CannotStart
 from bus.text import printable
 
@@ -18,14 +18,12 @@ _ENVIRONMENT = {
     "VECLIB_MAXIMUM_THREADS": "1",
 }
 
-app = typer.Typer(
-    help="A bedside monitor simulator that earns and times each alarm. Not a medical device.",
+app = plain.group(
+    "A bedside monitor simulator that earns and times each alarm. Not a medical device.",
     epilog="Exit status: 0 done; 1 a time limit or a test was missed; 2 bad input.",
-    no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
-    rich_markup_mode="markdown",
-    context_settings={"help_option_names": ["-h", "--help"]},
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 for command in (
     monitoring.demo,
@@ -40,8 +38,8 @@ for command in (
     processes.tap,
     processes.keys,
 ):
-    app.command()(command)
-app.command("list")(scenarios.list_)
+    app.command(cls=plain.Command)(command)
+app.command("list", cls=plain.Command)(scenarios.list_)
 app.add_typer(evaluate.app, name="evaluate")
 app.add_typer(train.app, name="train")
 

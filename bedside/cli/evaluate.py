@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from bedside.cli import options as o
+from bedside.cli import plain
 from bus.errors import BadInput
 
 if TYPE_CHECKING:
     from bedside.evaluation.report import Report
     from bus.settings import Settings
 
-app = typer.Typer(help="Score the monitor against reference labels.", no_args_is_help=True)
+app = plain.group("Score the monitor against reference labels.")
 
 Paths = Annotated[
     list[Path] | None,
@@ -26,7 +27,7 @@ Paths = Annotated[
 ]
 
 
-@app.command()
+@app.command(cls=plain.Command)
 def qrs(
     paths: Paths = None,
     annotator: Annotated[
@@ -60,7 +61,7 @@ def qrs(
     )
 
 
-@app.command()
+@app.command(cls=plain.Command)
 def steps(
     phases: Annotated[
         int | None,
@@ -79,7 +80,7 @@ def steps(
     run(lambda s: evaluate(s, phases=phases or (8 if live else 60), live=live), settings, assignments, json)
 
 
-@app.command()
+@app.command(cls=plain.Command)
 def noise(
     data: Annotated[
         Path | None,
@@ -124,7 +125,7 @@ def _add(name: str, about: str) -> None:
         evaluate = importlib.import_module(f"bedside.evaluation.{name.replace('-', '_')}").evaluate
         run(lambda s: evaluate(paths or [], s, jobs=jobs), settings, assignments, json, scheduler)
 
-    app.command(name, help=about)(command)
+    app.command(name, help=about, cls=plain.Command)(command)
 
 
 # Each is a module of `bedside.evaluation` with `evaluate(paths, settings, *, jobs)`.

@@ -25,7 +25,9 @@ def within(least: float, most: float) -> Callable[[typer.CallbackParam, float | 
 Files = Annotated[
     list[Path],
     typer.Argument(
-        metavar="FILE...", help="WFDB, EDF or delimited text: one bed a file.", show_default=False
+        metavar="FILE...",
+        help="WFDB, EDF or delimited text, one bed a file; or a recorded run.",
+        show_default=False,
     ),
 ]
 Events = Annotated[

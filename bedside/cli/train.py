@@ -6,13 +6,12 @@ from typing import Annotated
 
 import typer
 
-from bedside.cli import bci
+from bedside.cli import bci, plain
 from bedside.cli import options as o
 from bus.errors import BadInput
 
-app = typer.Typer(
-    help="Rebuild a shipped model from a seed, which needs the `train` extra; or make a BCI decoder.",
-    no_args_is_help=True,
+app = plain.group(
+    "Rebuild a shipped model from a seed, which needs the `train` extra; or make a BCI decoder."
 )
 
 Data = Annotated[
@@ -35,7 +34,7 @@ def _add(name: str, about: str) -> None:
                 f"training needs {error.name}. In the checkout, run: pip install '.[train]'"
             ) from error
 
-    app.command(name, help=about)(command)
+    app.command(name, help=about, cls=plain.Command)(command)
 
 
 # Each is a module of `bedside.training` with `train(data, out, seed)`.
@@ -43,4 +42,4 @@ _add("labels", "The beat labeller, from mitdb.")
 _add("vfib", "The fibrillation detector, from vfdb, cudb and other databases.")
 _add("pacer", "The pacer analyzer's classifiers, from simulated patients. Needs no data.")
 _add("apnea", "The apnea models, from nights of SpO2.")
-app.command("bci")(bci.train)
+app.command("bci", cls=plain.Command)(bci.train)
