@@ -1,5 +1,6 @@
 """What a run is to play. It is plain data, so that it can be handed to the replayer's process."""
 
+import math
 from collections import Counter
 from pathlib import Path
 
@@ -35,6 +36,10 @@ class Clip(Struct, frozen=True, kw_only=True):
     rate: float | None = None
 
 
+Opened = dict[Clip, list[Source]]
+"""The recordings that a run has opened, so that it converts none twice."""
+
+
 class Plan(Struct, frozen=True, kw_only=True):
     files: tuple[str, ...] = ()
     patients: tuple[Script, ...] = ()
@@ -52,24 +57,43 @@ class Plan(Struct, frozen=True, kw_only=True):
     """Each with its bed, or None for every bed."""
     seed: int = 0
 
-    def open(self) -> list[Playback]:
+    def open(self, opened: Opened | None = None) -> list[Playback]:
+        """It takes its recordings from `opened`, and adds those that are not there yet."""
+        opened = {} if opened is None else opened
         shared = Clip(
             file="", name="", start_s=self.start_s, loop=self.loop, signals=self.signals, rate=self.rate
         )
         if len(self.files) + len(self.clips) + len(self.patients) + len(self.stimuli) > MAX_BEDS:
             raise BadInput(f"a run has at most {MAX_BEDS} beds. Give fewer files at a time.")
         beds: list[tuple[Source, Clip]] = [
-            *((source, shared) for file in self.files for source in _sources(replace(shared, file=file))),
+            *(
+                (source, shared)
+                for file in self.files
+                for source in _sources(replace(shared, file=file), opened)
+            ),
             *((Patient(script), shared) for script in self.patients),
-            *((_sources(clip)[0], clip) for clip in self.clips),
+            *((_sources(clip, opened)[0], clip) for clip in self.clips),
             *((Generator(stimulus), shared) for stimulus in self.stimuli),
         ]
         names = _distinct([clip.name or source.name for source, clip in beds])
-        clean = (
+        clean = [
             Playback(source, name, start_s=clip.start_s, duration_s=self.duration_s, loop=clip.loop)
             for (source, clip), name in zip(beds, names, strict=True)
-        )
+        ]
+        self._check_ends({playback.bed.name: playback.bed.duration_s or math.inf for playback in clean})
         return [amended(playback, self.faults_on(playback.bed.name), self.seed) for playback in clean]
+
+    def _check_ends(self, ends: dict[str, float]) -> None:
+        """A fault that comes after a recording has run out would be passed without being tried."""
+        last = max(ends.values(), default=math.inf)
+        timed = [(f.kind, f.at, last) for f in self.faults]
+        timed += [(f.kind, f.at, ends.get(bed or "", last)) for bed, f in self.signal_faults]
+        for kind, at, end in timed:
+            if end <= at < (self.duration_s or math.inf):
+                raise BadInput(
+                    f"the {kind} at {at:g} s: the recording has ended by then, at {end:.1f} s. "
+                    "Move the fault, or give its bed `loop = true`."
+                )
 
     def faults_on(self, name: str) -> list[SignalFault]:
         return [fault for bed, fault in self.signal_faults if bed in (None, name)]
@@ -79,13 +103,16 @@ class Plan(Struct, frozen=True, kw_only=True):
         return Run(beds=beds, settings=self.settings, speed=self.speed, faults=self.faults, seed=self.seed)
 
 
-def _sources(clip: Clip) -> list[Source]:
+def _sources(clip: Clip, opened: Opened) -> list[Source]:
     """A recording's one bed, or the beds of a recorded run with that of the clip's name first."""
-    path = Path(clip.file)
-    if tape.is_tape(path):
-        sources: list[Source] = sorted(tape.open_beds(path), key=lambda source: source.name != clip.name)
-    else:
-        sources = [open_recording(path, signals=clip.signals, rate=clip.rate)]
+    path, nameless = Path(clip.file), replace(clip, name="")
+    if nameless not in opened:
+        opened[nameless] = (
+            tape.open_beds(path)
+            if tape.is_tape(path)
+            else [open_recording(path, signals=clip.signals, rate=clip.rate)]
+        )
+    sources = sorted(opened[nameless], key=lambda source: source.name != clip.name)
     for source in sources:
         if clip.start_s >= source.duration_s:
             raise BadInput(

@@ -9,7 +9,7 @@ from bedside import console, monitor, outputs, registry, summary
 from bedside.control import instructor
 from bedside.eventlog import EventLog
 from bedside.live import process, session
-from bedside.plan import Plan
+from bedside.plan import Opened, Plan
 from bedside.scenario.model import Scenario
 from bus.host import Host
 from bus.messages import Message, Run
@@ -39,7 +39,8 @@ class Watch:
         """`later` is what the caller will write afterwards."""
         self._plan, self._mode, self._events, self._record = plan, mode, events, record
         self._web_port = port if mode == "web" else None
-        self._playbacks = open_with_notes(plan)
+        self.opened: Opened = {}
+        self._playbacks = open_with_notes(plan, self.opened)
         _check_services(plan.run(self._playbacks))
         if mode == "screen":
             process.need_terminal("Add --headless to print the alarms instead.")
@@ -78,6 +79,7 @@ class Watch:
                 session.play(
                     self._plan,
                     sink,
+                    opened=self.opened,
                     screen=self._mode == "screen",
                     web_port=self._web_port,
                     also_reads=also_reads,
@@ -110,9 +112,9 @@ def _check_services(run: Run) -> None:
             Host(registry.load(name, instead), run)
 
 
-def open_with_notes(plan: Plan) -> list[Playback]:
+def open_with_notes(plan: Plan, opened: Opened) -> list[Playback]:
     """Open the plan's sources, and tell the user what was assumed about each."""
-    playbacks = plan.open()
+    playbacks = plan.open(opened)
     for playback in playbacks:
         for note in playback.source.notes:
             console.warn(f"{playback.bed.name}: {note}")

@@ -1,8 +1,6 @@
 """The beds of a run that `--record` wrote to MCAP, as sources. See docs/scenarios.md."""
 
 import bisect
-import os
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -15,6 +13,7 @@ from bus.messages import Annotation, Bed, Message, Progress, Run, Samples
 from bus.settings import StandIns
 from bus.signals import Block, Role
 from bus.truth import Truth
+from simulator.readers.scratch import Scratch
 from simulator.source import Source
 
 VERSION = 1
@@ -88,12 +87,9 @@ class _Pages:
     """Samples in a temporary file, so that a day's recording plays in bounded memory."""
 
     def __init__(self) -> None:
-        self._file = tempfile.TemporaryFile()  # noqa: SIM115  it lives as long as the sources do
+        self._file = Scratch()
         self._offsets: dict[tuple[str, int], int] = {}
         self._size = 0
-
-    def __del__(self) -> None:
-        self._file.close()
 
     def write(self, name: str, index: int, data: Block) -> None:
         row = 4 * len(data)
@@ -101,15 +97,16 @@ class _Pages:
             if (name, page) not in self._offsets:
                 self._offsets[name, page] = self._size
                 blank = np.full(_PAGE * len(data), np.nan, np.float32).tobytes()
-                self._size += os.pwrite(self._file.fileno(), blank, self._size)
+                self._file.write(self._size, blank)
+                self._size += len(blank)
             at = self._offsets[name, page] + start % _PAGE * row
-            os.pwrite(self._file.fileno(), data[:, start - index : stop - index].T.tobytes(), at)
+            self._file.write(at, data[:, start - index : stop - index].T.tobytes())
 
     def read(self, name: str, channels: int, first: int, end: int) -> Block:
         block, row = np.full((channels, end - first), np.nan, np.float32), 4 * channels
         for page, start, stop in _split(first, end):
             if (offset := self._offsets.get((name, page))) is not None:
-                raw = os.pread(self._file.fileno(), (stop - start) * row, offset + start % _PAGE * row)
+                raw = self._file.read(offset + start % _PAGE * row, (stop - start) * row)
                 block[:, start - first : stop - first] = (
                     np.frombuffer(raw, np.float32).reshape(-1, channels).T
                 )

@@ -51,7 +51,7 @@ def run(
     )
     history = History()
     with watch.played([history.add], chosen):
-        result = Result(chosen, history, live=live)
+        result = Result(chosen, history, watch.opened, live=live)
         report = reports.report(result)
         report.print()
         makers = (report.to_json, lambda: reports.to_junit(result), lambda: reports.to_html(result))

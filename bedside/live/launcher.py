@@ -15,8 +15,13 @@ _GRACE_S = 2.0  # from SIGTERM to SIGKILL
 
 class Launcher:
     def __init__(
-        self, address: Address, arguments: Mapping[str, Sequence[str]], output: IO[bytes] | None
+        self,
+        address: Address,
+        arguments: Mapping[str, Sequence[str]],
+        inherits: Mapping[str, Sequence[int]],
+        output: IO[bytes] | None,
     ) -> None:
+        self._inherits = inherits
         self._address, self._arguments, self._output = address, arguments, output
         self._lifeline, self._our_end = os.pipe()
         self._latest: dict[str, subprocess.Popen[bytes]] = {}
@@ -27,7 +32,7 @@ class Launcher:
         screen = name == "dashboard"
         self._latest[name] = subprocess.Popen(
             [*command, "--lifeline", str(self._lifeline), *self._arguments.get(name, ())],
-            pass_fds=[self._lifeline],
+            pass_fds=[self._lifeline, *self._inherits.get(name, ())],
             stdin=None if screen else subprocess.DEVNULL,
             stdout=None if screen else self._output,
             stderr=None if screen else self._output,

@@ -10,8 +10,6 @@ from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import msgspec
-
 from bedside import registry
 from bedside.live import stopping
 from bus import shares
@@ -36,17 +34,17 @@ def broker(address: Address) -> None:
 
 def replayer(address: Address, given: "Plan | Path", wait_for: str) -> None:
     """The supervisor gives a file, and has told the user all about the plan in it."""
-    from bedside.plan import Plan
+    from bedside.live import handover
     from simulator.replayer import runner
 
     peers = [peer for peer in wait_for.split(",") if peer]
     if isinstance(given, Path):
-        plan = msgspec.json.decode(given.read_bytes(), type=Plan)
-        playbacks = plan.open()
+        plan, opened = handover.read(given)
+        playbacks = plan.open(opened)
     else:
         from bedside import console, watching
 
-        plan, playbacks = given, watching.open_with_notes(given)
+        plan, playbacks = given, watching.open_with_notes(given, {})
         console.warn(f"the run starts once these have joined: {', '.join(['broker', *peers])}")
     _serve(runner(Zmq(address), plan.run(playbacks), playbacks, peers))
 

@@ -8,16 +8,14 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import IO
 
-import msgspec
-
 from bedside import console, registry
 from bedside.control import observer
 from bedside.control.instructor import Instructor
 from bedside.control.observer import Observer, Sink
 from bedside.control.supervisor import Supervisor
-from bedside.live import stopping
+from bedside.live import handover, stopping
 from bedside.live.launcher import Launcher
-from bedside.plan import Plan
+from bedside.plan import Opened, Plan
 from bus.address import Address
 from bus.link import Link
 from bus.messages import Message
@@ -31,6 +29,7 @@ def play(
     plan: Plan,
     sink: Sink,
     *,
+    opened: Opened | None = None,
     screen: bool = False,
     web_port: int | None = None,
     also_reads: Sequence[type[Message]] = (),
@@ -49,8 +48,8 @@ def play(
             from bedside.live import web
 
             console.say(f"Open {stack.enter_context(web.serving(address, web_port))} . Ctrl-C ends the run.")
-        plan_file = address.folder / "plan.json"
-        plan_file.write_bytes(msgspec.json.encode(plan))
+        plan_file = address.folder / "plan"
+        inherits = {"replayer": handover.write(plan_file, plan, opened or {})}
 
         peers = [*registry.SERVICES, *(["dashboard"] if screen else [])]
         arguments = {"replayer": ["--plan", str(plan_file), "--wait-for", ",".join([*peers, observer.NAME])]}
@@ -58,7 +57,7 @@ def play(
             if instead := registry.stand_in(name, plan.settings):
                 arguments[name] = [f"--use={instead}"]
         output = stack.enter_context(_terminal_lent()) if screen else None
-        launcher = stack.enter_context(closing(Launcher(address, arguments, output)))
+        launcher = stack.enter_context(closing(Launcher(address, arguments, inherits, output)))
         supervisor = Supervisor(["broker", "replayer", *peers], launcher.launch)
         link = stack.enter_context(closing(Link(Zmq(address), observer.NAME, observer.reads(also_reads))))
         watcher = Observer(link, supervisor, registry.SERVICES, sink, instructor)
@@ -82,9 +81,9 @@ def play(
     return False
 
 
-def play_whole(plan: Plan, sink: Sink) -> None:
+def play_whole(plan: Plan, sink: Sink, opened: Opened | None = None) -> None:
     """For a measurement, to which half a run is no use."""
-    if not play(plan, sink):
+    if not play(plan, sink, opened=opened):
         raise KeyboardInterrupt
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from bedside import eventlog, monitor
-from bedside.plan import Plan
+from bedside.plan import Opened, Plan
 from bedside.scenario import latency, rules
 from bedside.scenario.history import TECHNICAL, History
 from bedside.scenario.model import MAX_S, Expect, Forbid, Scenario
@@ -28,10 +28,10 @@ class Check:
 class Result:
     """What a scenario came to. `passed`, `failures`, `events` and `time_to_alarm` are public."""
 
-    def __init__(self, scenario: Scenario, history: History, *, live: bool = False) -> None:
-        self.scenario, self.history, self.live = scenario, history, live
+    def __init__(self, scenario: Scenario, history: History, opened: Opened, *, live: bool = False) -> None:
+        self.scenario, self.history, self.opened, self.live = scenario, history, opened, live
         plan = scenario.plan
-        self.twin = virtual(replace(plan, faults=())) if live or plan.faults else history
+        self.twin = virtual(replace(plan, faults=()), opened) if live or plan.faults else history
 
     @property
     def passed(self) -> bool:
@@ -93,8 +93,8 @@ class Result:
         return Check("limit", name, timing.verdict == "pass", took)
 
 
-def virtual(plan: Plan) -> History:
-    history, playbacks = History(), plan.open()
+def virtual(plan: Plan, opened: Opened) -> History:
+    history, playbacks = History(), plan.open(opened)
     for message in monitor.messages(plan.run(playbacks), playbacks):
         history.add(message)
     return history
@@ -102,10 +102,11 @@ def virtual(plan: Plan) -> History:
 
 def play(scenario: Scenario, *, live: bool = False) -> Result:
     """With no screen, and nothing printed."""
+    opened: Opened = {}
     if not live:
-        return Result(scenario, virtual(scenario.plan))
+        return Result(scenario, virtual(scenario.plan, opened), opened)
     from bedside.live import session
 
-    scenario.plan.open()  # so that bad input is refused here, and not in the replayer's process
-    session.play_whole(scenario.plan, (history := History()).add)
-    return Result(scenario, history, live=True)
+    scenario.plan.open(opened)  # so that bad input is refused here, and not in the replayer's process
+    session.play_whole(scenario.plan, (history := History()).add, opened)
+    return Result(scenario, history, opened, live=True)

@@ -20,7 +20,7 @@ def page(result: Result, report: Report) -> bytes:
         scenario.name,
         html.tag("p", badge, " ", *report.notes),
         html.tag("p", scenario.about),
-        *(_chart(result, playback) for playback in islice(scenario.plan.open(), _MAX_BEDS)),
+        *(_chart(result, playback) for playback in islice(scenario.plan.open(result.opened), _MAX_BEDS)),
         *report.sections(),
         html.tag("p", "Bedside is a simulator, and not a medical device."),
     )
