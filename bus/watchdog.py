@@ -12,8 +12,10 @@ class Watchdog:
         self._heard = dict.fromkeys(services, now)
         self._dead: set[str] = set()
 
-    def hear(self, message: Message, sent: float) -> None:
+    def hear(self, message: Message, wall_s: float, now: float, speed: float) -> None:
+        """`now` is the run clock, as read at `wall_s`."""
         if isinstance(message, (Heartbeat, Progress)) and message.service in self._heard:
+            sent = wall_s - _age_s(message, now) / speed
             self._heard[message.service] = max(self._heard[message.service], sent)
         elif isinstance(message, Status) and message.service in self._heard:
             if message.state == "down":
@@ -28,3 +30,9 @@ class Watchdog:
         if down and quiet_s.get("broker", 0.0) > PATIENCE_S - 1.5 * HEARTBEAT_S:
             down.add("broker")
         return tuple(service for service in quiet_s if service in down)
+
+
+def _age_s(sign: Heartbeat | Progress, now: float) -> float:
+    """A sign of life counts from when it was given, so that a slow bus cannot put off the alarm."""
+    given = sign.clock if isinstance(sign, Heartbeat) else sign.t_emit
+    return 0.0 if given is None else max(now - max(given, 0.0), 0.0)

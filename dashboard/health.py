@@ -42,7 +42,7 @@ class Health:
     def __init__(self, wall_s: float) -> None:
         self.processes = {name: Process(name, Watchdog((name,), wall_s), belongs=True) for name in VITAL}
 
-    def hear(self, message: Message, wall_s: float) -> None:
+    def hear(self, message: Message, wall_s: float, now: float, speed: float) -> None:
         if not isinstance(message, Heartbeat | Status | Progress):
             return
         name = message.service
@@ -51,7 +51,7 @@ class Health:
                 return
             self.processes[name] = Process(name, Watchdog((name,), wall_s))
         process = self.processes[name]
-        process.watchdog.hear(message, wall_s)
+        process.watchdog.hear(message, wall_s, now, speed)
         process.belongs |= not isinstance(message, Heartbeat)
         match message:
             # Several screens go by one name. The figures stay with one of them.

@@ -41,7 +41,7 @@ class State:
         """Take one frame's messages, and the clocks as read just after them."""
         self.now, self.wall_s = now, wall_s
         for message in messages:
-            self.health.hear(message, wall_s)
+            self.health.hear(message, wall_s, now, self.run.speed if self.run else 1.0)
             self._receive(message)
         silent = self.health.silent(wall_s) if self.run and not self.over else ()
         if silent and not self.silent:

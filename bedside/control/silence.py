@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from bus.conditions import CONDITIONS
-from bus.messages import Alarm, AlarmState, Board, Heartbeat, Message, Progress
+from bus.messages import Alarm, AlarmState, Board, Message
 from bus.watchdog import PROBATION_S, Watchdog
 
 _ROW = CONDITIONS["service_down"]
@@ -22,10 +22,8 @@ class Silence:
 
     def passes(self, message: Message, now: float) -> bool:
         """Whether `message` is news to the log."""
-        self._watchdog.hear(message, _sent(message, now) / self._speed)
-        if (
-            isinstance(message, Board) and message.bed is None
-        ):  # it tells of a change that a restart swallowed
+        self._watchdog.hear(message, now / self._speed, now, self._speed)
+        if isinstance(message, Board) and message.bed is None:  # it tells of changes that a restart swallowed
             self._manager_says = any(episode.cleared is None for episode in message.episodes)
         if not (isinstance(message, Alarm) and message.condition == _ROW.name):
             return True
@@ -49,13 +47,6 @@ class Silence:
             detail, self._logged = self._logged, None
             return [_alarm("cleared", detail, now)]
         return []
-
-
-def _sent(message: Message, now: float) -> float:
-    """A sign of life counts from when it was given, so that a slow bus cannot put off the alarm."""
-    if isinstance(message, Heartbeat) and message.clock is not None:
-        return min(message.clock, now)
-    return min(message.t_emit, now) if isinstance(message, Progress) else now
 
 
 def _alarm(state: AlarmState, detail: str, now: float) -> Alarm:

@@ -8,16 +8,16 @@ from bus import messages as m
 from bus.service import Service
 from services.alarms.core import BedAlarms
 from services.alarms.ward import Ward
+from services.alarms.watched import WATCHED
 
-_AFTER = ("replayer", "rpeak", "pacer", "apnea", "bci")
 _SAMPLES: tuple[type[m.Message], ...] = (m.Spo2, m.PulseRate, m.Pleth, m.Abp, m.Resp, m.Eeg)
 _FINDINGS: tuple[type[m.Message], ...] = (m.Beat, m.EcgStatus, m.Rhythm, m.Pulse, m.Breathing, m.Claim)
 
 SERVICE = Service(
     "alarms",
     reads=(*_SAMPLES, *_FINDINGS, m.Command, m.Board),
-    after=_AFTER,
+    after=tuple(name for name, row in WATCHED.items() if row.awaited),
     make_core=BedAlarms,
-    make_ward=lambda run, joined_s: Ward((*_AFTER, "pwave"), run, joined_s),
+    make_ward=lambda run, joined_s: Ward(tuple(WATCHED), run, joined_s),
     outlasts=True,
 )

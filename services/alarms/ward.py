@@ -1,9 +1,11 @@
 """The monitor's watch on itself: `service_down`, for a process that has died or fallen behind."""
 
+from bus import shares
 from bus.messages import Board, Command, Message, Progress, Run, Status
 from bus.upstream import Upstream
 from bus.watchdog import PROBATION_S
 from services.alarms.annunciator import Annunciator, Cause
+from services.alarms.watched import WATCHED
 
 # The event log and the screen raise these themselves, since no word from here would reach them.
 _WATCHED_ELSEWHERE = ("alarms", "broker")
@@ -49,10 +51,8 @@ class Ward:
         late = self._upstream.behind(now)
         if late and now - self._joined_s < self._upstream.patience_s:
             late = (self.name,)  # it is this process that has yet to catch up
-        elif "replayer" in late:
-            late = ("replayer",)  # whatever comes after it stops too, through no fault of its own
-        elif any(name.startswith("rpeak") for name in late):
-            late = tuple(name for name in late if not name.startswith(("pacer", "pwave")))  # the same
+        elif late:
+            late = _at_fault(late)
         down, self._reborn = {**dict.fromkeys(late), **self._dead, **self._reborn}, {}
         if down:
             self._cause = Cause(self._cause.onset if self._cause else now, ", ".join(down))
@@ -68,3 +68,9 @@ class Ward:
             self._shown = board
             said.append(board)
         return said
+
+
+def _at_fault(late: tuple[str, ...]) -> tuple[str, ...]:
+    """Those that are not just waiting for another."""
+    services = {name: shares.split(name)[0] for name in late}
+    return tuple(name for name in late if set(WATCHED[services[name]].after).isdisjoint(services.values()))

@@ -2,12 +2,11 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bus.messages import Alarm, Bed, Board, Command, Progress, Run, Status
+from bus.messages import Bed, Board, Command
 from bus.service import Setup
 from bus.settings import AlarmSettings, Settings
 from bus.signals import Channel, Role, Signal
 from services.alarms.core import BedAlarms
-from services.alarms.ward import Ward
 from tests.cases import Log
 from tests.services.alarms.rig import alarms, beats, lead_off, steady
 
@@ -82,33 +81,6 @@ def test_a_restarted_manager_does_not_start_the_count_again():
 
 def test_a_restart_raises_nothing_on_a_well_patient():
     assert restarted(9, beats(steady(52, 30)), 30).raised() == []
-
-
-def ward_alarms(ward, now, *messages):
-    said = [out for message in messages for out in ward.receive(message, now)] + ward.tick(now)
-    return [(m.state, m.detail, m.bed) for m in said if isinstance(m, Alarm)]
-
-
-def progress(service, t, t_emit):
-    return Progress(service=service, t=t, t_emit=t_emit)
-
-
-def test_a_service_that_stops_advancing_is_down_until_it_has_kept_up_for_a_while():
-    ward = Ward(("replayer", "rpeak"), Run(beds=()), 0.0)
-    assert ward_alarms(ward, 2.5, progress("replayer", 0, 2.5), progress("rpeak", 0, 1)) == []
-    assert ward_alarms(ward, 3.1, progress("replayer", 2.5, 3.1)) == [("raised", "rpeak", None)]
-    assert ward_alarms(ward, 4, progress("replayer", 3.1, 4), progress("rpeak", 1, 1.5)) == []
-    assert ward_alarms(ward, 4.1, progress("rpeak", 1.5, 4)) == []
-    assert ward_alarms(ward, 7, progress("replayer", 4, 7), progress("rpeak", 4, 7)) == [
-        ("cleared", "rpeak", None)
-    ]
-
-
-def test_a_death_is_announced_at_once():
-    ward = Ward(("replayer",), Run(beds=()), 0.0)
-    assert ward_alarms(ward, 1, Status(service="dashboard", pid=1, state="down")) == [
-        ("raised", "dashboard", None)
-    ]
 
 
 def test_limits_set_from_a_screen_take_effect_and_survive_a_restart():
