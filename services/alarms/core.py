@@ -37,17 +37,47 @@ class BedAlarms:
         self._claims = Claims()
         self._breathing: Breathing | None = None
         self._no_samples_from: float | None = None
+        self._calm_until = 0.0  # with no news, only the heart can bring a condition before this
         self._board_due = True
         self._resume_s = setup.resume_s or None
         self._answered_s = setup.resume_s  # older commands are sent again too, and the board has their effect
         self._inherited: Board | None = None
 
     def step(self, inputs: Sequence[Message], until: float) -> list[Message]:
+        commands = self._sort(inputs) if inputs else ()
         said: list[Message] = []
-        commands: list[Command] = []
+        waiting, heart = self._waiting, self._heart
+        while (now := (self._tick + 1) / TICKS_A_SECOND) <= until:
+            self._tick += 1
+            while waiting and waiting[0].t_emit <= now:
+                self._hear(waiting.popleft())
+            if now >= self._calm_until or (heart and not heart.stays_well(now)):
+                said += self._judge(now)
+            if self._tick % TICKS_A_SECOND == 0:
+                said.append(self._vitals(now))
+        if not (said or commands or self._board_due):
+            return said
+        now = self._tick / TICKS_A_SECOND
+        for command in commands:  # between ticks, so that it works on a bed that has ended too
+            if command.t_emit >= self._answered_s:
+                said += self._annunciator.command(command, now)
+                self._set_limits(self._annunciator.limits)
+        if not self._resume_s:
+            self._board_due = False
+            said.append(self._annunciator.board(now, self._quiet_s(now)))
+        return said
+
+    def flush(self, end: float) -> list[Message]:
+        return []  # an alarm that is active at the end has not cleared
+
+    def _sort(self, inputs: Sequence[Message]) -> list[Command]:
+        """Each to where it waits for its tick, except the commands."""
+        commands = []
         for message in inputs:
             if isinstance(message, Samples):
                 self._readings[message.role].hear(message)
+                if message.role is Role.SPO2:
+                    self._calm_until = 0.0
             elif isinstance(message, Board):
                 if self._resume_s and message.bed == self._bed:  # later ones are its own, coming back
                     self._inherited = message
@@ -56,29 +86,29 @@ class BedAlarms:
                 commands.append(message)
             else:
                 self._waiting.append(message)
-        while (now := (self._tick + 1) / TICKS_A_SECOND) <= until:
-            self._tick += 1
-            while self._waiting and self._waiting[0].t_emit <= now:
-                self._hear(self._waiting.popleft())
-            if self._resume_s and now > self._resume_s:
-                self._resume(now)
-            said += self._annunciator.update(self._holding(now), now)
-            if self._tick % TICKS_A_SECOND == 0:
-                said.append(self._vitals(now))
-        now = self._tick / TICKS_A_SECOND
-        for command in commands:  # between ticks, so that it works on a bed that has ended too
-            if command.t_emit >= self._answered_s:
-                said += self._annunciator.command(command, now)
-                self._set_limits(self._annunciator.limits)
-        if (said or commands or self._board_due) and not self._resume_s:
-            self._board_due = False
-            said.append(self._annunciator.board(now, self._quiet_s(now)))
-        return said
+        return commands
 
-    def flush(self, end: float) -> list[Message]:
-        return []  # an alarm that is active at the end has not cleared
+    def _judge(self, now: float) -> list[Message]:
+        if self._resume_s and now > self._resume_s:
+            self._resume(now)
+        holding = self._holding(now)
+        self._calm_until = now if holding else self._next_look(now)
+        return self._annunciator.update(holding, now)
+
+    def _next_look(self, now: float) -> float:
+        """When nothing holds. A signal that is still there cannot be lost within a second."""
+        if self._resume_s or self._no_samples_from is not None:
+            return now
+        soonest = math.floor(now) + 1.0
+        for role, reading in self._readings.items():
+            if reading.missing_from is not None:
+                return now
+            if role is Role.SPO2:
+                soonest = min(soonest, reading.next_due(now))
+        return soonest
 
     def _set_limits(self, limits: AlarmSettings) -> None:
+        self._calm_until = 0.0
         for rules in (self._heart, self._oximetry):
             if rules:
                 rules.set_limits(limits)
@@ -93,11 +123,13 @@ class BedAlarms:
     def _hear(self, message: Message) -> None:
         if isinstance(message, Outage) and message.service == "replayer":
             self._no_samples_from = message.t if message.missing else None
+            self._calm_until = 0.0
         elif isinstance(message, Pulse):
             if train := self._trains.get(message.role):
                 train.hear(message)
         elif isinstance(message, Claim):
             self._claims.hear(message)
+            self._calm_until = 0.0
         elif isinstance(message, Breathing):
             self._breathing = message
         elif self._heart:
@@ -118,6 +150,8 @@ class BedAlarms:
     def _signal_lost(self, now: float) -> Cause | None:
         if self._no_samples_from is not None and now - self._no_samples_from >= STALE_S:
             return Cause(self._no_samples_from, "all signals")
+        if not self._readings:
+            return None
         lost = {role.value: r.missing_from or 0.0 for role, r in self._readings.items() if r.is_lost(now)}
         return Cause(min(lost.values()), ", ".join(lost)) if lost else None
 
@@ -125,11 +159,10 @@ class BedAlarms:
         return self._heart.standstill.quiet.seconds(now) if self._heart else 0.0
 
     def _vitals(self, now: float) -> Vitals:
-        spo2, oximeter = (self._readings.get(role) for role in (Role.SPO2, Role.PULSE))
-        pulses = [
-            *(train.rate(now) for train in self._trains.values()),
-            oximeter.current if oximeter else None,
-        ]
+        spo2, oximeter = self._readings.get(Role.SPO2), self._readings.get(Role.PULSE)
+        pulse: float | None = None
+        for train in self._trains.values():
+            pulse = train.rate(now) if pulse is None else pulse
         breathing = self._breathing
         return Vitals(
             bed=self._bed,
@@ -138,5 +171,5 @@ class BedAlarms:
             hr=self._heart.rate(self._annunciator.active) if self._heart else None,
             spo2=spo2.current if spo2 else None,
             resp=breathing.rate if breathing and now - breathing.t_emit < STALE_S else None,
-            pulse=next((rate for rate in pulses if rate is not None), None),
+            pulse=oximeter.current if oximeter and pulse is None else pulse,
         )

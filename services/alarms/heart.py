@@ -1,6 +1,6 @@
 """Every condition that comes from the ECG, with the pulse as a second opinion."""
 
-from collections.abc import Container
+from collections.abc import Collection, Container
 
 from bus.messages import Beat, Board, EcgStatus, Message, Rhythm
 from bus.settings import AlarmSettings
@@ -29,7 +29,7 @@ class Heart:
         self._unproven = Unproven(start_s)
         self._read_at = start_s
         self._well_until = 0.0  # with no news, nothing can hold before this
-        self._noisy = False
+        self._state = ""  # of the ECG, as last reported
         self._distrust: tuple[float, Cause] | None = None  # the last `ecg_noisy` that noise did not raise
         self._noise_from = self._noise_until = -CALM_S
 
@@ -43,6 +43,8 @@ class Heart:
         self._well_until = 0.0
 
     def hear(self, message: Message) -> None:
+        if isinstance(message, EcgStatus) and message.state == self._state == "ok":
+            return
         self._well_until = 0.0
         self.standstill.hear(message)
         if isinstance(message, Beat):
@@ -54,8 +56,8 @@ class Heart:
             self._rhythms.on_rhythm(message)
         elif isinstance(message, EcgStatus):
             self._unproven.on_status(message)
-            self._noisy = message.state == "noisy"
-            if self._noisy and message.t_emit - self._noise_until > CALM_S:
+            self._state = message.state
+            if self._state == "noisy" and message.t_emit - self._noise_until > CALM_S:
                 self._noise_from = self._noise_until = message.t_emit
 
     def rate(self, active: Container[str]) -> int | None:
@@ -65,9 +67,15 @@ class Heart:
     def _in_question(self) -> bool:
         return self._strangers.about or self._unproven.about
 
-    def holding(self, now: float, active: Container[str]) -> dict[str, Cause]:
-        if now < self._well_until:
-            self._read_at = now
+    def stays_well(self, now: float) -> bool:
+        """Pass this tick without reading the rules, if none of them can hold."""
+        if now >= self._well_until:
+            return False
+        self._read_at = now
+        return True
+
+    def holding(self, now: float, active: Collection[str]) -> dict[str, Cause]:
+        if self.stays_well(now):
             return {}
         standstill = self.standstill
         if standstill.quiet.blind:
@@ -75,7 +83,7 @@ class Heart:
             self._strangers.on_blind(now)
         else:
             self._read_at = now
-        if self._noisy:
+        if self._state == "noisy":
             self._noise_until = now
         holding = standstill.holding(now, active) | self._rhythms.holding(now, active)
         fibrillating = "vfib" in active

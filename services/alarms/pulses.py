@@ -23,10 +23,13 @@ class PulseTrain:
             self._clean.append(pulse)
 
     def rate(self, now: float) -> int | None:
-        timed = [(p.t, p.interval_s) for p in self._clean if now - p.t <= WINDOW_S and p.interval_s]
-        if not timed or now - timed[-1][0] > SILENT_S:
-            return None
-        return bpm([interval_s for _, interval_s in timed[-MAX_INTERVALS:]])
+        intervals: list[float] = []
+        for pulse in reversed(self._clean):
+            if now - pulse.t > (WINDOW_S if intervals else SILENT_S) or len(intervals) == MAX_INTERVALS:
+                break
+            if pulse.interval_s:
+                intervals.append(pulse.interval_s)
+        return bpm(intervals[::-1]) if intervals else None
 
     def longest_wait(self, since: float, now: float) -> float | None:
         """The longest wait for a clean pulse since `since`, the open one included. None if none has come."""

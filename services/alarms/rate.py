@@ -1,7 +1,7 @@
 """Heart rate from R-R intervals: steady in a steady rhythm, and quick after a change of rhythm."""
 
-from collections import deque
-from itertools import islice
+from bisect import bisect_left, bisect_right
+from itertools import accumulate
 from statistics import median
 
 MAX_INTERVALS = 12  # the usual window of a bedside monitor
@@ -21,21 +21,21 @@ class RateMeter:
     """Lists of intervals are newest first."""
 
     def __init__(self) -> None:
-        self._intervals: deque[float] = deque(maxlen=MAX_INTERVALS + 3)
+        self._intervals: list[float] = []
+        self._latest: list[float] = []  # as many of them as a window holds
         self._of_this_rhythm = 0
 
     def reset(self) -> None:
-        self._intervals.clear()
+        self._intervals, self._latest = [], []
         self._of_this_rhythm = 0
 
     def add(self, rr_s: float) -> None:
-        self._intervals.appendleft(rr_s)
+        self._intervals = intervals = [rr_s, *self._intervals[: MAX_INTERVALS + 2]]
         self._of_this_rhythm += 1
-        known = list(self._intervals)[: self._of_this_rhythm]
-        count, span = 0, 0.0
-        while count < len(known) and (count < 3 or span < NEW_RHYTHM_S):
-            count, span = count + 1, span + known[count]
-        recent, earlier = known[:count], known[count:]
+        spans = list(accumulate(intervals))
+        self._latest = intervals[: min(max(bisect_right(spans, WINDOW_S), 3), MAX_INTERVALS)]
+        count = max(bisect_left(spans, NEW_RHYTHM_S) + 1, 3)
+        recent, earlier = intervals[:count], intervals[count : self._of_this_rhythm]
         if earlier and max(recent) < LIKE * min(recent):
             before = median(earlier)
             if min(recent) > UNLIKE * before or max(recent) < before / UNLIKE:
@@ -43,11 +43,16 @@ class RateMeter:
 
     def window(self) -> list[float]:
         """The intervals that make the rate."""
-        return self._latest(min(self._of_this_rhythm, MAX_INTERVALS))
+        return self._latest[: self._of_this_rhythm]
+
+    def is_within(self, low: float, high: float) -> bool:
+        """Every interval that any limit is judged on is between these rates."""
+        judged = self._intervals[:MAX_INTERVALS]
+        return low + 1 < 60 / max(judged) and 60 / min(judged) < high - 1  # clear of any rounding
 
     def is_extremely_fast(self, limit: float) -> bool:
         """In the mean of a full window, and in more of its intervals than one early beat makes."""
-        window = self._latest(MAX_INTERVALS)
+        window = self._latest
         full = len(window) == MAX_INTERVALS or 4 <= len(window) < len(self._intervals)
         return full and bpm(window) > limit and bpm([sorted(window)[max(len(window) // 3, 2)]]) > limit
 
@@ -56,22 +61,12 @@ class RateMeter:
 
         One long interval is not enough: the rest must be under `low`, and it must not be a missed beat's.
         """
-        window = list(islice(self._intervals, BRADY_INTERVALS))
+        window = self._intervals[:BRADY_INTERVALS]
         window = sorted([quiet_s, *window[: BRADY_INTERVALS - 1]] if quiet_s else window)
         if len(window) < BRADY_INTERVALS or round(60 * BRADY_INTERVALS / sum(window), 1) >= limit:
             return False
         missed = 2 / LIKE < window[-1] / window[1] < 2 * LIKE and window[2] < LIKE * window[1]
         return bpm([median(window)]) < (limit if missed else low)
-
-    def _latest(self, most: int) -> list[float]:
-        window: list[float] = []
-        span = 0.0
-        for rr_s in self._intervals:
-            span += rr_s
-            if len(window) == most or (span > WINDOW_S and len(window) >= 3):
-                break
-            window.append(rr_s)
-        return window
 
 
 def surely_under(window: list[float], limit: float) -> bool:
@@ -94,8 +89,9 @@ class SlowRun:
         self.count = 0
         self._span_s = 0.0
 
-    def add(self, rr_s: float | None, limit: float) -> None:
-        if rr_s is not None and bpm([rr_s]) < limit:
+    def add(self, rr_s: float | None) -> None:
+        """None for an interval that is not slow."""
+        if rr_s is not None:
             self.count, self._span_s = self.count + 1, self._span_s + rr_s
         else:
             self.count, self._span_s = 0, 0.0

@@ -1,6 +1,6 @@
 """The heart rate, and its four limits."""
 
-from collections.abc import Container
+from collections.abc import Collection, Container
 
 from bus.messages import Beat
 from bus.settings import AlarmSettings
@@ -25,15 +25,17 @@ class RateRules:
         self._asystole_s = limits.asystole_s
         self._low = {"extreme_brady": limits.brady_limit, "hr_low": limits.hr_low}
         self._high = {"extreme_tachy": limits.tachy_limit, "hr_high": limits.hr_high}
+        self._ordinary = max(self._low.values()), min(self._high.values())
 
     def on_beat(self, beat: Beat) -> None:
+        rate = None if beat.rr_s is None else bpm([beat.rr_s])
         for name, run in self._slow_runs.items():
-            run.add(beat.rr_s, self._low[name])
+            run.add(beat.rr_s if rate is not None and rate < self._low[name] else None)
         if beat.rr_s is not None:
             self._measure(beat.rr_s)
-        rate = None if beat.rr_s is None else bpm([beat.rr_s])
+        ordinary = rate is None or self._ordinary[0] <= rate <= self._ordinary[1]
         for name in self._limits:
-            inside = name not in self._beyond and (rate is None or self._room(name, rate) >= 0)
+            inside = name not in self._beyond and (ordinary or self._room(name, rate or 0) >= 0)
             if inside or name not in self._last_inside:
                 self._last_inside[name] = beat.t
 
@@ -44,6 +46,9 @@ class RateRules:
         self._meter.add(rr_s)
         window = self._meter.window()
         self.rate = bpm(window) if len(window) >= 2 else None
+        if self._meter.is_within(*self._ordinary):
+            self._beyond = ()
+            return
         beyond = {
             "extreme_brady": self._is_extremely_slow(),
             "hr_low": surely_under(window, self._low["hr_low"]),
@@ -55,15 +60,19 @@ class RateRules:
     @property
     def slowing(self) -> bool:
         """The latest interval was under a limit, so waiting for the next may be enough for an alarm."""
-        return any(run.count for run in self._slow_runs.values())
+        return bool(self._slow_runs["hr_low"].count or self._slow_runs["extreme_brady"].count)
 
     def forget(self) -> None:
         """The intervals so far no longer say what the rate is."""
         self._meter.reset()
         self.rate, self._beyond = None, ()
 
-    def holding(self, now: float, quiet_s: float, arrested: bool, active: Container[str]) -> dict[str, Cause]:
-        holding = {}
+    def holding(
+        self, now: float, quiet_s: float, arrested: bool, active: Collection[str]
+    ) -> dict[str, Cause]:
+        holding: dict[str, Cause] = {}
+        if not (self._beyond or self.slowing) and self._limits.keys().isdisjoint(active):
+            return holding
         for name, limit in self._limits.items():
             if name in self._low:
                 beyond = name in self._beyond or self._slow_runs[name].is_long(quiet_s, self._low[name])

@@ -13,6 +13,7 @@ LOST_S = 3.0  # longer than a restart, or a movement that upsets a probe
 # Outside these an oximeter is giving its code for "no reading".
 _PLAUSIBLE = {Role.SPO2: (50.0, 100.0), Role.PULSE: (20.0, 300.0)}
 _STEEPEST = 10.0  # percent a reading: an SpO2 that sinks under its range no faster is real
+_FEW = 100  # samples: Python is done with so many before NumPy has started
 _LARGEST = float(np.finfo(np.float32).max)
 
 
@@ -30,7 +31,7 @@ class Reading:
 
     def hear(self, block: Samples) -> None:
         first = block.data[0]
-        if first.size and self._low <= first.min() and first.max() <= self._high:
+        if first.size and self._is_all_good(first):
             self._runs.append((block.index, first))
             self._before = first.item(-1)
             return
@@ -43,6 +44,18 @@ class Reading:
         values = block.data[good.argmax(axis=0), np.arange(first.size)]
         edges = np.flatnonzero(np.diff(good.any(axis=0), prepend=False, append=False)).reshape(-1, 2)
         self._runs.extend((block.index + start, values[start:stop]) for start, stop in edges.tolist())
+
+    def _is_all_good(self, values: Block) -> bool:
+        if len(values) > _FEW:
+            return bool(self._low <= values.min() and values.max() <= self._high)
+        few: list[float] = values.tolist()
+        return math.isfinite(sum(few)) and (
+            self._high == _LARGEST or self._low <= min(few) <= max(few) <= self._high
+        )
+
+    def next_due(self, now: float) -> float:
+        """A moment before the next sample is."""
+        return (self._signal.count_through(now) - 0.001) / self._signal.fs
 
     def advance(self, now: float) -> None:
         due, runs = self._signal.count_through(now), self._runs

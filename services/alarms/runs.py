@@ -39,6 +39,8 @@ class Runs:
         self._labelled.append(beat)
         while not _holds_together(self._labelled):
             self._labelled.popleft()
+        if len(self._labelled) < VT_BEATS - 1 and (beat.v_odds is None or beat.v_odds <= RULED_OUT):
+            return None  # as after most beats
         return self._by_labels(beat) or self._by_odds() or self._with_hidden_beat()
 
     def begun(self) -> list[Beat]:
