@@ -110,8 +110,8 @@ class Host:
 
     def _post(self, message: Message) -> None:
         if message.bed is None and not isinstance(message, Samples):
-            for inbox in self._inboxes.values():
-                inbox.put(message)
+            for name, inbox in self._inboxes.items():
+                inbox.put(replace(message, bed=name))
         elif found := self._inboxes.get(message.bed or ""):
             self.rejected += not found.put(message)
 

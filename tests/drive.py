@@ -1,6 +1,7 @@
 """Drive one core by hand, as its host would."""
 
 import numpy as np
+from msgspec.structs import replace
 
 from bus.messages import Bed, samples
 from bus.service import Setup
@@ -27,7 +28,9 @@ def drive_together(make_core, beds, *, block_s=10.0, findings=(), settings=None,
     end = duration_s or max(arrays[s.role].shape[1] / s.fs for s in specs)
     first, *alike = (Bed(name, specs, end) for name in beds)
     core = make_core(Setup(first, settings or Settings(), alike=tuple(alike)))
-    waiting = sorted(findings, key=lambda m: m.t_emit, reverse=True)
+    waiting = sorted(
+        (replace(m, bed=m.bed or first.name) for m in findings), key=lambda m: m.t_emit, reverse=True
+    )
     sent = dict.fromkeys(arrays, 0)
     said, steps, until = [], 0, 0.0
     while until < end:

@@ -70,7 +70,8 @@ def out_of_fold(lessons: Sequence[Lesson], seed: int) -> Labelled:
             network = votes.load(path)
             for lesson in compress(lessons, (folds == fold) & whole):
                 polled = votes.poll(network, lesson.features)
-                labelled[lesson.record] = fold, Namer().label(lesson.beats, polled, lesson.context)
+                named = map(Namer().label, lesson.beats, polled.tolist(), lesson.context.tolist())
+                labelled[lesson.record] = fold, list(named)
             done(fold + 1)
     return labelled
 

@@ -19,7 +19,7 @@ from services.dsp.exact import Flags, Floats, Indices
 from services.rpeak import core as finder
 from services.rpeak.labels.families import FAST_S, Context
 from services.rpeak.labels.features import describe
-from services.rpeak.labels.templates import ALIKE, Templates
+from services.rpeak.labels.templates import ALIKE, Templates, match
 from services.rpeak.labels.votes import ARTEFACT, SUPRAVENTRICULAR, VENTRICULAR
 from services.rpeak.labels.waves import smoothed
 from services.rpeak.labels.windows import Cut, Cutter
@@ -53,24 +53,25 @@ def read(record: Path) -> tuple[Block, float]:
 
 def cut(ecg: Block | Floats, fs: float) -> Cut:
     signal = Signal(Role.ECG, fs, tuple(Channel(str(lead)) for lead in range(len(ecg))))
-    core, cutter = finder.make_core(Setup(Bed("", (signal,)), Settings())), Cutter(signal)
+    setup = Setup(Bed("", (signal,)), Settings())
+    core, cutter = finder.make_core(setup), Cutter(setup)
     assert core
-    cuts, size, end = [], round(BLOCK_S * fs), ecg.shape[1] / fs
+    cuts: list[Cut] = []
+    size, end = round(BLOCK_S * fs), ecg.shape[1] / fs
     for index in range(0, ecg.shape[1], size):
         block = samples("", signal, index, ecg[:, index : index + size].astype(np.float32))
-        cuts.append(cutter.push([block, *core.step([block], block.t_emit)], block.t_emit))
-    cuts += [cutter.push(core.flush(end), end), cutter.flush(end)]
-    found = [part for part in cuts if part]
-    windows = np.concatenate([part.windows for part in found]) if found else np.empty(0)
-    return Cut([beat for part in found for beat in part.beats], windows)
+        cuts += cutter.push([block, *core.step([block], block.t_emit)], block.t_emit)
+    cuts += [*cutter.push(core.flush(end), end), *cutter.flush(end)]
+    windows = np.concatenate([part.windows for part in cuts]) if cuts else np.empty(0)
+    return Cut([beat for part in cuts for beat in part.beats], windows)
 
 
 def lesson(source: str, record: str, found: Cut, targets: Indices) -> Iterator[Lesson]:
     if found.beats:
         leads = found.windows.shape[1]
-        match = Templates(leads).match(smoothed(found.windows), [beat.rr_s for beat in found.beats])
-        features = np.pad(describe(match).astype(np.float32), ((0, 0), (0, LEADS - leads), (0, 0)))
-        yield Lesson(source, record, found.beats, match.context, features, targets)
+        fit = match([Templates(leads)] * len(found.beats), found.beats, smoothed(found.windows))
+        features = np.pad(describe(fit).astype(np.float32), ((0, 0), (0, LEADS - leads), (0, 0)))
+        yield Lesson(source, record, found.beats, fit.context, features, targets)
 
 
 def from_mitdb(record: Path, noises: list[Block], rng: np.random.Generator) -> Iterator[Lesson]:

@@ -29,8 +29,8 @@ class Bands:
         self._names = names
         # One more row says which samples are real, and is smeared just as far as they are.
         self._resampler = Resampler(fs, FS, len(names) + 1)
-        self._bank = FilterBank(np.array([_band_pass(*band) for band in bands_hz]), len(names))
-        self._count_real = FilterBank(np.ones((1, _TAPS)), 1)
+        self._bank = FilterBank(np.array([_band_pass(*band) for band in bands_hz]), (len(names),))
+        self._count_real = FilterBank(np.ones((1, _TAPS)), (1,))
         self._filtered = History((len(bands_hz), len(names)), round(_KEEP_S * FS))
         self._real = History((), round(_KEEP_S * FS))
 

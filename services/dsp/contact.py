@@ -37,7 +37,7 @@ class ContactSensor:
         self._off_n = max(round(OFF_S * signal.fs), 2)
         self._bridge_n = round(BRIDGE_S * signal.fs) + 1
         self._home_n = max(round(HOME_S * signal.fs), 1)
-        self._unknown = [lead for lead, channel in enumerate(signal.channels) if channel.rails is None]
+        self._unknown = np.array([channel.rails is None for channel in signal.channels])
         self._low, self._high = np.full((leads, 1), -np.inf), np.full((leads, 1), np.inf)
         for lead, channel in enumerate(signal.channels):
             if channel.rails:
@@ -58,7 +58,7 @@ class ContactSensor:
         raw = block.astype(np.float64)
         self._raw.push(raw)
         sound = (raw > self._low) & (raw < self._high)
-        pinned = self._find_pinned(raw) if self._unknown else None
+        pinned = self._find_pinned(raw) if self._unknown.any() else None
         if self._settled and pinned is None and sound.all():
             held = on_grid(np.minimum(np.maximum(raw, -LIMIT_MV), LIMIT_MV))
             self._held = held[:, -1:]
@@ -90,10 +90,11 @@ class ContactSensor:
         first = self._raw.end - raw.shape[1]
         runs = _runs(raw == self._raw.span(first - 1, self._raw.end - 1), self._same_run)
         self._same_run = runs[:, -1:]
-        if runs.max() < self._off_n:
+        still = (self._unknown & (runs.max(axis=1) >= self._off_n)).nonzero()[0]
+        if not still.size:
             return None
         pinned = np.zeros(raw.shape, bool)
-        for lead in self._unknown:
+        for lead in still.tolist():
             begins = np.flatnonzero(runs[lead] == self._off_n)
             verdicts = [self._pinned[lead], *(self._jumped(lead, first + int(at)) for at in begins)]
             which = np.cumsum(runs[lead] == self._off_n)

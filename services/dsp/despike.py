@@ -48,8 +48,8 @@ class SpikeRemover:
         self._cuts: dict[int, _Cut] = {}
         self._closing: list[tuple[int, int]] = []
         """A heap of (the sample with which a cut can be closed, its lead)."""
-        self._tails: list[tuple[int, Floats]] = []
-        """(lead, what is still to be subtracted from the samples to come)."""
+        self._tails: dict[int, Floats] = {}
+        """By lead, what is still to be subtracted from the samples to come."""
         self._decays = np.exp(-np.arange(self.sight) / fs / TIME_CONSTANTS_S[:, None])
 
     def push(self, block: Floats) -> tuple[Floats, list[Spike]]:
@@ -59,8 +59,8 @@ class SpikeRemover:
         seen = self._start + self._work.shape[1]
         self._work = np.concatenate((self._work[:, -2 * self.delay :], block), axis=1)
         self._start = seen - 2 * self.delay
-        tails, self._tails = self._tails, []
-        for lead, tail in tails:
+        tails, self._tails = self._tails, {}
+        for lead, tail in tails.items():
             self._subtract(lead, seen, tail)
         spikes = []
         for spike in self._finder.push(block):
@@ -72,7 +72,7 @@ class SpikeRemover:
 
     def _beside_gap(self, spike: Spike) -> bool:
         near = spike.at - self.sight // 2, spike.at + self.sight // 2
-        return self._missing is not None and self._missing.counts(*near)[spike.lead] > 0
+        return self._missing is not None and self._missing.count(spike.lead, *near) > 0
 
     def _open(self, spike: Spike) -> bool:
         """Level the pulse's leading half. False if it is only the ringing of the pulse before."""
@@ -121,7 +121,9 @@ class SpikeRemover:
         here = self._span(lead, start, start + len(tail))
         here -= tail[: len(here)]
         if len(tail) > len(here):
-            self._tails.append((lead, tail[len(here) :]))
+            shorter, longer = sorted((tail[len(here) :], self._tails.get(lead, tail[:0])), key=len)
+            longer[: len(shorter)] += shorter
+            self._tails[lead] = longer
 
     def _span(self, lead: int, start: int, stop: int) -> Floats:
         return self._work[lead, start - self._start : stop - self._start]

@@ -16,15 +16,18 @@ class Spans:
         """Where each channel's flag changed: cleared at even places in the list, set at odd ones."""
         self._last = np.ones((channels, 1), bool)
         self._clear_from: int | None = None
-        self._end = 0
+        self._end = self._last_flip = 0
 
     def push(self, flags: Flags) -> None:
         first, self._end = self._end, self._end + flags.shape[1]
-        for flips, changed in zip(self._flips, np.diff(flags, prepend=self._last), strict=True):
+        changed = flags != np.concatenate((self._last, flags[:, :-1]), axis=1)
+        for channel in changed.any(axis=1).nonzero()[0].tolist():
+            flips = self._flips[channel]
             del flips[: bisect_right(flips, first - self._keep) // 2 * 2]
-            flips += (changed.nonzero()[0] + first).tolist()
+            flips += (changed[channel].nonzero()[0] + first).tolist()
+            self._last_flip = max(self._last_flip, flips[-1])
         self._last = flags[:, -1:]
-        self._clear_from = None if self._last.any() else max(flips[-1] for flips in self._flips)
+        self._clear_from = None if self._last.any() else self._last_flip
 
     def skip(self, count: int) -> None:
         """Take that many samples, all like the last."""
@@ -34,17 +37,11 @@ class Spans:
         """Whether nothing is flagged from `start` to the newest sample."""
         return self._clear_from is not None and start >= self._clear_from
 
-    def any(self, start: int, stop: int) -> bool:
-        """Whether anything is flagged from `start`, however long ago, up to `stop`."""
-        return not self.clear_from(start) and any(self.counts(start, stop))
-
-    def counts(self, start: int, stop: int) -> list[int]:
-        """For each channel, how many samples from `start` up to `stop` are flagged."""
+    def count(self, channel: int, start: int, stop: int) -> int:
+        """The flagged samples from `start` up to `stop`. Beyond what it keeps, only zero is exact."""
         if self.clear_from(start):
-            return [0] * len(self._flips)
-        counts = []
-        for flips in self._flips:
-            first, last = bisect_right(flips, start), bisect_right(flips, stop)
-            edges = [start, *flips[first:last], stop][first % 2 :]
-            counts.append(sum(b - a for a, b in zip(edges[::2], edges[1::2], strict=False)))
-        return counts
+            return 0
+        flips = self._flips[channel]
+        first, last = bisect_right(flips, start), bisect_right(flips, stop)
+        edges = [start, *flips[first:last], stop][first % 2 :]
+        return sum(b - a for a, b in zip(edges[::2], edges[1::2], strict=False))

@@ -12,5 +12,9 @@ from bus.service import Service
 from services.pacer.core import make_core
 
 SERVICE = Service(
-    "pacer", reads=(Ecg, Beat, EcgStatus, Rhythm), after=("replayer", "rpeak"), make_core=make_core
+    "pacer",
+    reads=(Ecg, Beat, EcgStatus, Rhythm),
+    after=("replayer", "rpeak"),
+    make_core=make_core,
+    together=True,
 )

@@ -5,8 +5,8 @@ from collections import deque
 
 import numpy as np
 
-from bus.signals import Block
 from services.dsp.contact import BRIDGE_S
+from services.dsp.exact import Flags
 
 SETTLING_S = 0.4  # the beat finder may miss a QRS this near the start of what it can read
 LEARNING_S = 2.0  # and for this long it may take a T wave for one
@@ -27,10 +27,8 @@ class Spells:
             start, _ = self._spells.pop()
             if t - start > BRIDGE_S:
                 self._spells.append((start, t))
-
-    def forget(self, before: float) -> None:
-        while self._spells and self._spells[0][1] < before:
-            self._spells.popleft()
+            while self._spells and self._spells[0][1] < t - KEPT_S:
+                self._spells.popleft()
 
     def touch(self, start: float, stop: float) -> bool:
         return any(a + BRIDGE_S < stop and b + SETTLING_S > start for a, b in self._spells)
@@ -38,22 +36,23 @@ class Spells:
 
 class Sight:
     def __init__(self, start_s: float) -> None:
-        self.lead_off, self.noisy, self.outage, self._missing = Spells(), Spells(), Spells(), Spells()
+        self.lead_off, self.noisy, self._missing = Spells(), Spells(), Spells()
         self.fibrillation = Spells()
         """It has no beats to count, and rightly holds a pacemaker back."""
         self._start_s, self.end_s = start_s, math.inf
 
-    def see(self, block: Block, index: int, fs: float) -> None:
-        for spells in (self.lead_off, self.noisy, self.outage, self.fibrillation, self._missing):
-            spells.forget(index / fs - KEPT_S)
-        missing = ~np.logical_or.reduce(np.isfinite(block))
+    def see(self, missing: Flags | None, index: int, fs: float) -> None:
+        """Where no lead has a sample, in the block that starts at `index`; None if nowhere."""
+        if missing is None:
+            self._missing.set(index / fs, False)
+            return
         for at in (0, *(np.flatnonzero(missing[1:] != missing[:-1]) + 1).tolist()):
             self._missing.set((index + at) / fs, bool(missing[at]))
 
     def blind(self, start: float, stop: float) -> bool:
         if start < self._start_s + SETTLING_S or stop > self.end_s:
             return True
-        return any(spells.touch(start, stop) for spells in (self.lead_off, self.outage, self._missing))
+        return any(spells.touch(start, stop) for spells in (self.lead_off, self._missing))
 
     def learning(self, t: float) -> bool:
         return t < self._start_s + LEARNING_S

@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bus.signals import Block, Signal
-from services.dsp.contact import ContactSensor
+from bus.signals import Block
+from services.dsp.contact import Contact, ContactSensor
 from services.dsp.exact import Floats, Indices
 from services.dsp.history import History
 from services.dsp.spans import Spans
 from services.dsp.spikes import EDGE_S, HUGE_MV, bends
-from services.pacer.responses import Responses
+from services.dsp.stack import Stack
 
 MIN_RATE_HZ = 250.0  # below this a spike is no sharper than the apex of a QRS
 BEFORE_S, AFTER_S = 0.2, 0.06  # the surroundings that give a lead's noise
@@ -47,26 +47,25 @@ class Candidate(NamedTuple):
 
 
 class Scanner:
-    """A candidate is reported by `SIGHT_S` after it."""
+    """Takes the rows of a `Stack`."""
 
-    def __init__(self, signal: Signal, origin: int, responses: Responses) -> None:
-        fs, leads = signal.fs, len(signal.channels)
-        self._fs, self._origin = fs, origin
+    def __init__(self, stack: Stack) -> None:
+        fs, rows = stack.signal.fs, len(stack.signal.channels)
+        self._stack, self._fs = stack, fs
         self._edge = math.floor(EDGE_S * fs + 0.25)
         self._wide = wide = 3 * self._edge
         self._before, self._after = round(BEFORE_S * fs), round(AFTER_S * fs)
         self._aside = np.r_[-self._before : -wide, wide + 1 : self._after]
         self._near = self._aside[np.abs(self._aside) <= NEAR_S * fs]
         self._approach = self._edge * np.array([-2, -6, -9])  # a second spike may lie on one of the last two
-        self._sensor = ContactSensor(signal)
-        self._ecg = History((leads,), self._before + self._after + 2 * wide)
-        self._missing = Spans(leads, self._before + self._after + 2 * wide)
-        self._responses = responses
+        self._sensor = ContactSensor(stack.signal)
+        self._ecg = History((rows,), self._before + self._after + 2 * wide)
+        self._missing = Spans(rows, self._before + self._after + 2 * wide)
         self._searched = 0
-        self._waiting: list[Candidate] = []
-        self._recent: list[Candidate] = []
+        self._sieves = [_Sieve() for _ in range(stack.shape[1])]
 
-    def push(self, block: Block) -> list[Candidate]:
+    def push(self, block: Block) -> tuple[Contact, list[list[Candidate]]]:
+        """The samples as it took them, and each bed's candidates, by `SIGHT_S` after each."""
         contact = self._sensor.push(block)
         self._ecg.push(contact.samples)
         if contact.steady:
@@ -76,60 +75,71 @@ class Scanner:
         start, stop = self._searched, self._ecg.end - self._after - self._edge
         if stop > start:
             self._searched = stop
-            self._waiting += self._search(start, stop)
-        found = self._settle((self._origin + stop - 1) / self._fs - ECHO_S)
-        self._responses.push(contact.samples, self._origin, [one.t for one in found])
-        return found
+            for bed, candidate in self._search(start, stop):
+                self._sieves[bed].waiting.append(candidate)
+        through = (self._stack.origin + stop - 1) / self._fs - ECHO_S
+        return contact, [sieve.settle(through) for sieve in self._sieves]
 
-    def flush(self) -> list[Candidate]:
-        return self._settle(math.inf)
+    def flush(self) -> list[list[Candidate]]:
+        return [sieve.settle(math.inf) for sieve in self._sieves]
 
-    def _search(self, start: int, stop: int) -> list[Candidate]:
+    def _search(self, start: int, stop: int) -> list[tuple[int, Candidate]]:
         edge, wide, first = self._edge, self._wide, start - self._before
         ecg = self._ecg.span(first - edge, stop + self._after + edge)
         bend = np.abs(bends(ecg, edge))
-        leads, ats = (bend[:, self._before : -self._after] > MIN_MV).nonzero()
+        rows, ats = (bend[:, self._before : -self._after] > MIN_MV).nonzero()
         ats += self._before
-        size = bend[leads, ats]
-        left, middle, right = (ecg[leads, ats + edge + lag] for lag in (-wide, 0, wide))
+        size = bend[rows, ats]
+        left, middle, right = (ecg[rows, ats + edge + lag] for lag in (-wide, 0, wide))
         height = np.abs(middle - (left + right) / 2)
         sharp = (size >= SHARP * height) | (size >= HUGE_MV)
         keep = sharp & (height >= TOP * size) & (STEP * size >= np.abs(right - left))
-        leads, ats, size = leads[keep], ats[keep], size[keep]
+        rows, ats, size = rows[keep], ats[keep], size[keep]
         if not size.size:
             return []
-        top = size >= TOP * bend[leads[:, None], ats[:, None] + np.arange(-wide, wide + 1)].max(axis=1)
-        leads, ats, size = leads[top], ats[top], size[top]
-        prominence = size / self._noise(ecg, bend, leads, ats)
-        columns = (part[prominence >= FAINT].tolist() for part in (ats + first, leads, size, prominence))
+        top = size >= TOP * bend[rows[:, None], ats[:, None] + np.arange(-wide, wide + 1)].max(axis=1)
+        rows, ats, size = rows[top], ats[top], size[top]
+        prominence = size / self._noise(ecg, bend, rows, ats)
+        columns = (part[prominence >= FAINT].tolist() for part in (ats + first, rows, size, prominence))
+        origin, beds = self._stack.origin, len(self._sieves)
         return sorted(
-            Candidate((self._origin + at) / self._fs, lead, mv, times)
-            for at, lead, mv, times in zip(*columns, strict=True)
-            if not self._missing.counts(at - self._before // 2, at + self._after)[lead]
+            (row % beds, Candidate((origin + at) / self._fs, row // beds, mv, times))
+            for at, row, mv, times in zip(*columns, strict=True)
+            if not self._missing.count(row, at - self._before // 2, at + self._after)
         )
 
-    def _noise(self, ecg: Floats, bend: Floats, leads: Indices, ats: Indices) -> Floats:
+    def _noise(self, ecg: Floats, bend: Floats, rows: Indices, ats: Indices) -> Floats:
         """The most that could be put down to noise, to a notch in a QRS, or to a recorder's slip."""
-        rows, centres = leads[:, None], ats[:, None]
+        column, centres = rows[:, None], ats[:, None]
         aside, near = (
-            np.sort(bend[rows, centres + offsets], axis=1)[:, int(rank * len(offsets))]
+            np.sort(bend[column, centres + offsets], axis=1)[:, int(rank * len(offsets))]
             for offsets, rank in ((self._aside, NOISE_RANK), (self._near, 0.5))
         )
-        swing = np.ptp(ecg[:, centres + self._edge + self._near], axis=2).max(axis=0)
-        before = ecg[rows, centres + self._edge + self._approach]
+        by_bed = ecg.reshape(*self._stack.shape, -1)
+        swing = np.ptp(by_bed[:, column % len(self._sieves), centres + self._edge + self._near], axis=2).max(
+            axis=0
+        )
+        before = ecg[column, centres + self._edge + self._approach]
         approach = np.abs(before[:, 1:] - before[:, :1]).min(axis=1)
-        across = np.abs(before[:, 0] - ecg[leads, ats + 3 * self._edge])
+        across = np.abs(before[:, 0] - ecg[rows, ats + 3 * self._edge])
         slope = across.clip(approach, approach / SLIP)  # from a level start it is a tail, and no slope
         noise: Floats = np.max([aside, near, NOTCH * swing, SLIP * slope], axis=0).clip(QUIETEST_MV)
         return noise
 
-    def _settle(self, through: float) -> list[Candidate]:
-        """One candidate for all the leads and all the ringing of a spike."""
+
+class _Sieve:
+    """One candidate for all the leads and all the ringing of a spike."""
+
+    def __init__(self) -> None:
+        self.waiting: list[Candidate] = []
+        self._recent: list[Candidate] = []
+
+    def settle(self, through: float) -> list[Candidate]:
         settled = []
-        while self._waiting and self._waiting[0].t <= through + 1e-9:
-            one = self._waiting.pop(0)
+        while self.waiting and self.waiting[0].t <= through + 1e-9:
+            one = self.waiting.pop(0)
             self._recent = [other for other in self._recent if one.t - other.t < ECHO_S]
-            rivals = self._recent + self._waiting[: bisect_left(self._waiting, (one.t + ECHO_S - 1e-6,))]
+            rivals = self._recent + self.waiting[: bisect_left(self.waiting, (one.t + ECHO_S - 1e-6,))]
             if not any(_hides(other, one) for other in rivals):
                 settled.append(one)
             self._recent.append(one)

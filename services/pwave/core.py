@@ -8,7 +8,7 @@ import numpy as np
 
 from bus.messages import Analyzer, Beat, Ecg, Message, PWave
 from bus.service import Setup
-from bus.signals import Role, Signal
+from bus.signals import Block, Role, Signal
 from services.dsp.history import History
 from services.pwave import posterior, subtraction
 from services.pwave.extractor import Extractor, Finding, State
@@ -29,7 +29,8 @@ class PwaveCore:
         self._extractor = Extractor(signal.fs, method)
         keep = math.ceil((RR_S[1] + LATE_S + 2 * MARGIN_S) * signal.fs)
         self._ecg = History((len(signal.channels),), keep, fill=np.nan)
-        self._origin = 0
+        self._unread: list[Block] = []
+        self._origin = self._count = 0
         self._waiting: deque[Beat] = deque()
         self._last_s = -math.inf
         self._able = signal.fs >= MIN_RATE_HZ
@@ -44,8 +45,9 @@ class PwaveCore:
         while self._waiting:
             beat = self._waiting[0]
             needed = math.ceil((beat.t + MARGIN_S) * self._fs)
-            if needed >= self._origin + self._ecg.end:
+            if needed >= self._origin + self._count:
                 break
+            self._read()
             self._waiting.popleft()
             self._now_s = now = max(beat.t_emit, needed / self._fs, self._now_s)
             self._repeat(said, now)
@@ -63,11 +65,20 @@ class PwaveCore:
         return []
 
     def _take(self, inputs: Sequence[Message]) -> None:
-        self._waiting.extend(beat for beat in inputs if isinstance(beat, Beat) and beat.t <= beat.t_emit)
-        if blocks := [block for block in inputs if isinstance(block, Ecg)]:
-            if not self._ecg.end:
-                self._origin = blocks[0].index
-            self._ecg.push(np.concatenate([block.data for block in blocks], axis=1, dtype=np.float64))
+        if self._count - self._ecg.end > LATE_S * self._fs:
+            self._read()
+        for message in inputs:
+            if isinstance(message, Ecg):
+                self._origin = self._origin if self._count else message.index
+                self._unread.append(message.data)
+                self._count += message.data.shape[1]
+            elif isinstance(message, Beat) and message.t <= message.t_emit:
+                self._waiting.append(message)
+
+    def _read(self) -> None:
+        if self._unread:
+            self._ecg.push(np.concatenate(self._unread, axis=1, dtype=np.float64))
+            self._unread.clear()
 
     def _strip(self, beat: Beat, needed: int, now: float) -> Strip | None:
         rr_s = beat.t - self._last_s

@@ -63,30 +63,32 @@ class Candidate(NamedTuple):
 class CandidateFinder:
     """Candidate `at` is known once sample `at + LOOK` is."""
 
-    def __init__(self, leads: int) -> None:
-        self._traces = History((2, leads), LOOK + _BEFORE)
-        self._fused = History((), 2 * LOOK + 1)
-        self._frames = History((leads,), RECENT_FRAMES + 4, fill=-1)
-        self._background = History((leads,), 4)
-        self._background.push(np.zeros((leads, 1)))
+    def __init__(self, leads: int, beds: int) -> None:
+        self._traces = History((2, leads, beds), LOOK + _BEFORE)
+        self._fused = History((beds,), 2 * LOOK + 1)
+        self._frames = History((leads, beds), RECENT_FRAMES + 4, fill=-1)
+        self._background = History((leads, beds), 4)
+        self._background.push(np.zeros((leads, beds, 1)))
         self.searched = 0
         """Every candidate before this sample has been given."""
 
-    def push(self, traces: Traces) -> list[Candidate]:
+    def push(self, traces: Traces) -> dict[int, list[Candidate]]:
+        """By the number of the bed."""
         if not traces.envelope.size:
-            return []
+            return {}
         self._traces.push(np.array(traces))
         self._follow_background()
         self._fused.push(self._fuse(traces))
         start, stop = self.searched, self._traces.end - LOOK
         if stop <= start:
-            return []
+            return {}
         self.searched = stop
         fused = self._fused.span(start - 1, stop + 1)
-        tops = ((fused[1:-1] > fused[:-2]) & (fused[1:-1] >= fused[2:])).nonzero()[0] + start
-        if tops.size:
-            tops = tops[self._fused.around(tops, _NEAR).argmax(axis=1) == APART]
-        return self._measure(tops) if tops.size else []
+        beds, tops = ((fused[:, 1:-1] > fused[:, :-2]) & (fused[:, 1:-1] >= fused[:, 2:])).nonzero()
+        if not tops.size:
+            return {}
+        highest = self._fused.around(tops + start, _NEAR, beds).argmax(axis=1) == APART
+        return self._measure(beds[highest], tops[highest] + start) if highest.any() else {}
 
     def _fuse(self, traces: Traces) -> Floats:
         """One trace for all the leads, in which the quieter count for more.
@@ -95,12 +97,12 @@ class CandidateFinder:
         added. The root keeps one lead's artefact from outweighing the rest.
         """
         end = self._traces.end
-        first = end - traces.envelope.shape[1]
+        first = end - traces.envelope.shape[-1]
         sums = self._traces.span(first - BASELINE - 1, end - 1)[1].cumsum(axis=-1)
-        lift = np.abs(traces.smooth - (sums[:, BASELINE:] - sums[:, :-BASELINE]) / BASELINE)
+        lift = np.abs(traces.smooth - (sums[..., BASELINE:] - sums[..., :-BASELINE]) / BASELINE)
         activity = on_grid(np.sqrt(traces.envelope + LIFT_SHARE * lift + QUIET_MV))
         if len(activity) == 1:
-            return activity.ravel()
+            return activity.reshape(activity.shape[1:])
         background = self._background.around(np.arange(first, end) // FRAME, _HERE)[..., 0]
         worth = on_grid(1 / np.sqrt(background + QUIET_MV))
         fused: Floats = (worth * activity).sum(axis=0) / worth.sum(axis=0)
@@ -114,32 +116,32 @@ class CandidateFinder:
             self._frames.push(self._traces.windows(done * FRAME, count, FRAME, FRAME)[0].max(axis=-1))
             ranked = np.sort(self._frames.windows(done + 1 - FRAMES, count, FRAMES), axis=-1)
             frames = np.arange(count)
-            self._background.push(ranked[:, frames, -1 - np.minimum(frames + done + 1, FRAMES) // 2])
+            self._background.push(ranked[..., frames, -1 - np.minimum(frames + done + 1, FRAMES) // 2])
 
-    def _measure(self, tops: Indices) -> list[Candidate]:
-        envelope, smooth = self._traces.around(tops, _SEEN)
+    def _measure(self, beds: Indices, tops: Indices) -> dict[int, list[Candidate]]:
+        envelope, smooth = self._traces.around(tops, _SEEN, beds)
         span = np.ptp(smooth[..., _RISE.start :], axis=-1)
         large = (span.max(axis=0) > SMALLEST_MV).nonzero()[0]
         if not large.size:
-            return []
-        tops, envelope, smooth = tops[large], envelope[:, large], smooth[:, large]
+            return {}
+        beds, tops, envelope, smooth = beds[large], tops[large], envelope[:, large], smooth[:, large]
         swing = _swing(smooth)
         measures = (
             envelope[..., _QRS].max(axis=-1),
             swing,
             smooth[..., _BEFORE] - smooth.sum(axis=-1) / len(_SEEN),
-            self._background.around(tops // FRAME, _HERE)[..., 0],
-            self._frames.around(tops // FRAME, _RECENT).max(axis=-1),
+            self._background.around(tops // FRAME, _HERE, beds)[..., 0],
+            self._frames.around(tops // FRAME, _RECENT, beds).max(axis=-1),
             span[:, large],
             envelope[..., _LEAD_IN].max(axis=-1),
             np.ptp(smooth[..., _LEAD_IN], axis=-1),
         )
         keep = (swing.max(axis=0) > SMALLEST_MV).nonzero()[0]
         rows, waves = np.array(measures).T[keep].tolist(), smooth.transpose(1, 0, 2)[keep, :, _WAVE]
-        return [
-            Candidate(at, list(map(Hump._make, row)), wave)
-            for at, row, wave in zip(tops[keep].tolist(), rows, waves, strict=True)
-        ]
+        found: dict[int, list[Candidate]] = {}
+        for bed, at, row, wave in zip(beds[keep].tolist(), tops[keep].tolist(), rows, waves, strict=True):
+            found.setdefault(bed, []).append(Candidate(at, list(map(Hump._make, row)), wave))
+        return found
 
 
 def _swing(smooth: Floats) -> Floats:

@@ -11,43 +11,50 @@ from services.rpeak.what import FS, Traces, Transform
 
 
 class Detection(NamedTuple):
+    bed: int
     peak_s: float
     """From the first sample."""
     rr_s: float | None
     needed: int
     """The last input sample that it depends on. By then the leads are known some 0.1 s past the peak."""
-    weights: list[float]
-    """How much each lead counted, adding up to 1."""
 
 
 class Detector:
     """Takes the traces of `transform`, which runs on the leads of `conditioner`."""
 
     def __init__(self, conditioner: Conditioner, transform: Transform) -> None:
-        leads = len(conditioner.signal.channels)
+        leads, beds = conditioner.shape
         self._conditioner, self._transform = conditioner, transform
-        self._gaps = Gaps(conditioner, self.needs)
-        self._finder = CandidateFinder(leads)
-        self._picker = BeatPicker(leads, self._gaps)
-        self._locator = PeakLocator()
-        self._last: float | None = None
+        self._finder = CandidateFinder(leads, beds)
+        self._gaps = [Gaps(conditioner, bed, self.needs) for bed in range(beds)]
+        self._pickers = [BeatPicker(leads, gaps) for gaps in self._gaps]
+        self._locators = [PeakLocator() for _ in range(beds)]
+        self._last: list[float | None] = [None] * beds
 
     def push(self, traces: Traces) -> list[Detection]:
-        candidates = self._finder.push(traces)
-        return [self._describe(pick) for pick in self._picker.push(candidates, self._finder.searched)]
+        candidates, searched = self._finder.push(traces), self._finder.searched
+        return [
+            self._describe(bed, pick)
+            for bed, picker in enumerate(self._pickers)
+            for pick in picker.push(candidates.get(bed, ()), searched)
+        ]
 
     def flush(self, traces: Traces, end_s: float) -> list[Detection]:
         """The input stopped at `end_s`, and `traces` are what the filters still held."""
-        last = int((end_s - EDGE_S) * FS)
-        candidates = [candidate for candidate in self._finder.push(traces) if candidate.at < last]
-        return [self._describe(pick) for pick in self._picker.push(candidates, last) + self._picker.flush()]
+        candidates, last = self._finder.push(traces), int((end_s - EDGE_S) * FS)
+        return [
+            self._describe(bed, pick)
+            for bed, picker in enumerate(self._pickers)
+            for pick in picker.push([c for c in candidates.get(bed, ()) if c.at < last], last)
+            + picker.flush()
+        ]
 
     def needs(self, at: int) -> int:
         """The last input sample that searching through `at`, in samples at `FS`, depends on."""
         return self._conditioner.needs(self._transform.needs(at + LOOK))
 
-    def _describe(self, pick: Pick) -> Detection:
-        peak, last = self._locator.locate(pick.seen), self._last
-        self._last = peak
-        rr_s = (peak - last) / FS if last is not None and self._gaps.watched(last, peak) else None
-        return Detection(peak / FS, rr_s, self.needs(pick.decided), pick.seen.weights)
+    def _describe(self, bed: int, pick: Pick) -> Detection:
+        peak, last = self._locators[bed].locate(pick.seen), self._last[bed]
+        self._last[bed] = peak
+        rr_s = (peak - last) / FS if last is not None and self._gaps[bed].watched(last, peak) else None
+        return Detection(bed, peak / FS, rr_s, self.needs(pick.decided))

@@ -12,10 +12,11 @@ SWING_S = 0.3  # a lead that is found off this soon after a hump made the hump b
 class Gaps:
     """Times are in samples at `FS`. `needs` gives the last input that searching through a time took."""
 
-    def __init__(self, conditioner: Conditioner, needs: Callable[[int], int]) -> None:
-        self._conditioner, self._needs = conditioner, needs
+    def __init__(self, conditioner: Conditioner, bed: int, needs: Callable[[int], int]) -> None:
+        self._conditioner, self._bed, self._needs = conditioner, bed, needs
         self._fs = conditioner.signal.fs
-        self._all = [True] * len(conditioner.signal.channels)
+        self._rows = conditioner.rows(bed)
+        self._all = [True] * len(self._rows)
 
     def usable(self, at: int, now: int) -> list[bool]:
         """Which leads can be believed about `at`, by what is known once the search has reached `now`."""
@@ -23,10 +24,11 @@ class Gaps:
         start = round((t - EDGE_S) * fs)
         if self._conditioner.blind.clear_from(start):
             return self._all
-        blind = self._conditioner.blind.counts(start, round((t + EDGE_S) * fs))
-        off = self._conditioner.off.counts(start, min(round((t + SWING_S) * fs), self._needs(now) + 1))
-        return [not (missing or gone) for missing, gone in zip(blind, off, strict=True)]
+        blind, off = self._conditioner.blind, self._conditioner.off
+        near, after = round((t + EDGE_S) * fs), min(round((t + SWING_S) * fs), self._needs(now) + 1)
+        return [not (blind.count(row, start, near) or off.count(row, start, after)) for row in self._rows]
 
     def watched(self, start: float, stop: float) -> bool:
         """Whether some lead was being read all the way from `start` to `stop`."""
-        return not self._conditioner.all_blind.any(round(start / FS * self._fs), round(stop / FS * self._fs))
+        fs = self._fs
+        return not self._conditioner.all_blind.count(self._bed, round(start / FS * fs), round(stop / FS * fs))

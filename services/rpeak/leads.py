@@ -17,22 +17,22 @@ MEMORY_S = 8.0  # how far back the gaps are remembered: longer than any stage lo
 
 
 class Leads(NamedTuple):
-    """One block of every lead."""
+    """One block of every lead of every bed."""
 
     samples: Floats
-    """(leads, time) in mV at `FS`, following on from the block before. The baseline is arbitrary."""
+    """(rows, time) in mV at `FS`, following on from the block before. The baseline is arbitrary."""
     off: Flags
-    """(leads, time) at the input's own rate, and not delayed."""
+    """(rows, time) at the input's own rate, and not delayed."""
     spikes: list[Spike]
     """The pacemaker pulses that were taken out, numbered by input sample."""
 
 
 class Conditioner:
-    """Turns recorded samples into `Leads`. Both are numbered from the first sample that it is given."""
+    """Turns the rows of a `Stack` into `Leads`. Both are numbered from the first sample that it is given."""
 
-    def __init__(self, signal: Signal) -> None:
+    def __init__(self, signal: Signal, beds: int = 1) -> None:
         leads, keep = len(signal.channels), round(MEMORY_S * signal.fs)
-        self.signal = signal
+        self.signal, self.shape = signal, (leads // beds, beds)
         self._sensor = ContactSensor(signal)
         self._missing = Spans(leads, keep)
         self._remover = SpikeRemover(signal.fs, leads, self._missing)
@@ -42,9 +42,11 @@ class Conditioner:
         """When each lead was off, by input sample."""
         self.blind = Spans(leads, keep)
         """When each lead was off, or missing for long enough to hide a QRS."""
-        self.all_blind = Spans(1, keep)
-        self.taps: list[list[Leads]] = []
-        """Each is given every block of output."""
+        self.all_blind = Spans(beds, keep)
+        """When all of a bed's leads were."""
+
+    def rows(self, bed: int) -> range:
+        return range(bed, len(self.signal.channels), self.shape[1])
 
     def push(self, block: Block) -> Leads:
         contact = self._sensor.push(block)
@@ -55,13 +57,10 @@ class Conditioner:
             self._missing.push(contact.missing)
             self.off.push(contact.off)
             self.blind.push(contact.blind)
-            self.all_blind.push(np.logical_and.reduce(contact.blind, keepdims=True))
+            self.all_blind.push(np.logical_and.reduce(contact.blind.reshape(*self.shape, -1)))
         self._last = contact.samples[:, -1:]
         samples, spikes = self._remover.push(contact.samples)
-        leads = Leads(self._resampler.push(samples), contact.off, spikes)
-        for tap in self.taps:
-            tap.append(leads)
-        return leads
+        return Leads(self._resampler.push(samples), contact.off, spikes)
 
     def drain(self, count: int) -> Floats:
         """The input is over: hold its last sample for `count` more, to bring out what the filters hold."""
@@ -70,28 +69,3 @@ class Conditioner:
     def needs(self, sample: int) -> int:
         """The last input sample that `sample`, at `FS`, depends on."""
         return self._resampler.needs(sample) + self._remover.delay
-
-
-class Tap:
-    """The conditioned ECG for a later stage, from its own conditioner or one that the finder feeds."""
-
-    def __init__(self, signal: Signal, shared: Conditioner | None) -> None:
-        self._conditioner, self._own = shared or Conditioner(signal), shared is None
-        self._unread: list[Block] = []
-        self._ready: list[Leads] = []
-        self._conditioner.taps.append(self._ready)
-        self.needs = self._conditioner.needs
-
-    def hear(self, block: Block) -> None:
-        if self._own:
-            self._unread.append(block)
-
-    def take(self) -> tuple[Floats, list[Spike]]:
-        """The samples and spikes since the last call, with at least one block heard in between."""
-        if self._unread:
-            self._conditioner.push(np.hstack(self._unread))
-            self._unread.clear()
-        samples = np.hstack([leads.samples for leads in self._ready])
-        spikes = [spike for leads in self._ready for spike in leads.spikes]
-        self._ready.clear()
-        return samples, spikes

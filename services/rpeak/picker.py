@@ -13,6 +13,7 @@ Times are in samples at `FS`.
 """
 
 from collections import deque
+from collections.abc import Iterable
 from operator import mul
 from typing import NamedTuple
 
@@ -67,7 +68,7 @@ class BeatPicker:
         self._picks: list[Pick] = []
         self._now = 0
 
-    def push(self, candidates: list[Candidate], searched: int) -> list[Pick]:
+    def push(self, candidates: Iterable[Candidate], searched: int) -> list[Pick]:
         """Take the rest of the candidates that lie before `searched`."""
         for candidate in candidates:
             self._wait_until(candidate.at)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from services.dsp.exact import Floats
+from services.dsp.exact import Floats, Indices
 from services.dsp.history import History
 from services.rpeak.leads import Conditioner
 from services.rpeak.what import FS, Traces, Transform
@@ -44,15 +44,15 @@ class QualityMeter:
     def __init__(self, conditioner: Conditioner, transform: Transform) -> None:
         self._conditioner, self._fs = conditioner, conditioner.signal.fs
         self._lag = math.ceil((conditioner.needs(transform.needs(0)) + 1) / self._fs * FS)
-        self._traces = History((2, len(conditioner.signal.channels)), WINDOW + self._lag + 1)
+        self._traces = History((2, *conditioner.shape), WINDOW + self._lag + 1)
 
     def push(self, traces: Traces) -> None:
         self._traces.push(np.array(traces))
 
-    def rate(self, samples: list[int]) -> list[Rating]:
-        """As things stood at each of these input samples, which are in the newest block."""
-        ends = np.array([math.floor(sample / self._fs * FS) - self._lag for sample in samples])
-        envelope, smooth = self._traces.around(ends, np.arange(1 - WINDOW, 1))
+    def rate(self, beds: Indices, samples: Indices) -> list[Rating]:
+        """As things stood for each bed at its input sample, which is in the newest block."""
+        ends = np.floor(samples / self._fs * FS).astype(np.intp) - self._lag
+        envelope, smooth = self._traces.around(ends, np.arange(1 - WINDOW, 1), beds)
         ranked = np.sort(envelope, axis=-1)
         floor, peaks = ranked[..., WINDOW // 4], ranked[..., -WINDOW // 50]
         halves = np.sort(envelope.reshape(*floor.shape, 2, -1), axis=-1)[..., WINDOW // 8].max(axis=-1)
@@ -62,19 +62,20 @@ class QualityMeter:
         if doubted.any():
             merit[doubted] = np.maximum(merit[doubted], _order(smooth[doubted]))
         quality = np.minimum(TRUSTED * merit, 1).round(2)
-        rows = zip(samples, quality.T.tolist(), (peaks < SILENT_MV).T.tolist(), strict=True)
+        rows = zip(
+            beds.tolist(), samples.tolist(), quality.T.tolist(), (peaks < SILENT_MV).T.tolist(), strict=True
+        )
         return [self._rating(*row) for row in rows]
 
-    def _rating(self, sample: int, quality: list[float], silent: list[bool]) -> Rating:
+    def _rating(self, bed: int, sample: int, quality: list[float], silent: list[bool]) -> Rating:
         window = round(WINDOW / FS * self._fs)
         blind, off = self._conditioner.blind, self._conditioner.off
-        gone = off.counts(sample, sample + 1)
-        if not blind.clear_from(sample - window):
-            counts = blind.counts(sample - window, sample + 1), off.counts(sample - window, sample + 1)
-            for lead, (unseen, away) in enumerate(zip(*counts, strict=True)):
-                if gone[lead] or unseen - away > MISSING * window:
-                    quality[lead], silent[lead] = 0.0, False
-        heard = [value for value, mute, lost in zip(quality, silent, gone, strict=True) if not (mute or lost)]
+        start, stop = sample - window, sample + 1
+        for lead, row in () if blind.clear_from(start) else enumerate(self._conditioner.rows(bed)):
+            gone = off.count(row, sample, stop) > 0
+            if gone or blind.count(row, start, stop) - off.count(row, start, stop) > MISSING * window:
+                quality[lead], silent[lead] = 0.0, gone
+        heard = [value for value, mute in zip(quality, silent, strict=True) if not mute]
         return Rating(tuple(quality), max(heard, default=1.0))
 
 

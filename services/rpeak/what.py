@@ -42,7 +42,7 @@ _LAGS = np.arange(-_REACH, _REACH + 1)
 
 
 class Traces(NamedTuple):
-    """Each is shaped (leads, time), in mV at `FS`."""
+    """Each is shaped (leads, beds, time), in mV at `FS`."""
 
     envelope: Floats
     """One hump for each QRS."""
@@ -53,7 +53,8 @@ class Traces(NamedTuple):
 class Transform:
     """Everything before the threshold, for one of "what", "hwat", "wat" and "hat"."""
 
-    def __init__(self, method: str, channels: int) -> None:
+    def __init__(self, method: str, shape: tuple[int, int]) -> None:
+        self._shape = shape
         wavelet = _approximation(level=2)
         slope = _differentiator()
         if method in {"what", "wat"}:
@@ -62,19 +63,19 @@ class Transform:
         kernels = [exact_taps(smooth / smooth.sum(), gain=1), _band_pass(slope)]
         if "h" in method:
             kernels.append(_band_pass(np.convolve(slope, _hilbert())))
-        self._filters = FilterBank(np.array(kernels), channels, STRIDE)
+        self._filters = FilterBank(np.array(kernels), shape, STRIDE)
         self._after = None
         if method == "hwat":  # `STRIDE` has done the first level's halving
-            self._after = FilterBank(_late_approximation(), 2 * channels)
+            self._after = FilterBank(_late_approximation(), (2, *shape))
 
     def push(self, samples: Floats) -> Traces:
-        smooth, band, *quadrature = on_grid(self._filters.push(samples)).transpose(1, 0, 2)
+        filtered = self._filters.push(samples.reshape(*self._shape, samples.shape[1]))
+        smooth, band, *quadrature = on_grid(filtered).transpose(2, 0, 1, 3)
         envelope = on_grid(np.sqrt(band**2 + quadrature[0] ** 2)) if quadrature else np.abs(band)
         if self._after is None:
             return Traces(envelope, smooth)
-        late = on_grid(self._after.push(np.vstack((envelope, smooth))))
-        n = len(smooth)
-        return Traces(np.abs(late[:n, 0]), late[n:, 1])
+        late = on_grid(self._after.push(np.array((envelope, smooth))))
+        return Traces(np.abs(late[0, :, :, 0]), late[1, :, :, 1])
 
     def needs(self, sample: int) -> int:
         """The last sample of the leads that `sample`, at `FS`, depends on."""

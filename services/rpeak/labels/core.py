@@ -1,25 +1,25 @@
 """The finder's beats in; the same beats out, each with its label."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from bus.messages import Message
 from bus.service import Setup
-from bus.signals import Role, Signal
+from bus.signals import Role
+from services.rpeak.feed import Feed
 from services.rpeak.labels import votes
 from services.rpeak.labels.features import describe
 from services.rpeak.labels.naming import Namer
-from services.rpeak.labels.templates import Templates
+from services.rpeak.labels.templates import Templates, match
 from services.rpeak.labels.waves import smoothed
 from services.rpeak.labels.windows import Cut, Cutter
-from services.rpeak.leads import Conditioner
 
 
 class LabelCore:
-    def __init__(self, signal: Signal, shared: Conditioner | None) -> None:
-        self._cutter = Cutter(signal, shared)
-        self._templates = Templates(len(signal.channels))
+    def __init__(self, setup: Setup, leads: int, shared: Feed | None) -> None:
+        self._cutter = Cutter(setup, shared)
         self._network = votes.load()
-        self._namer = Namer()
+        self._templates: dict[str | None, Templates] = {bed.name: Templates(leads) for bed in setup.beds}
+        self._namers: dict[str | None, Namer] = {bed.name: Namer() for bed in setup.beds}
 
     def step(self, inputs: Sequence[Message], until: float) -> list[Message]:
         return self._label(self._cutter.push(inputs, until))
@@ -27,13 +27,16 @@ class LabelCore:
     def flush(self, end: float) -> list[Message]:
         return self._label(self._cutter.flush(end))
 
-    def _label(self, cut: Cut | None) -> list[Message]:
-        if cut is None:
-            return []
-        match = self._templates.match(smoothed(cut.windows), [beat.rr_s for beat in cut.beats])
-        return [*self._namer.label(cut.beats, votes.poll(self._network, describe(match)), match.context)]
+    def _label(self, cuts: Iterable[Cut]) -> list[Message]:
+        said: list[Message] = []
+        for beats, windows in cuts:
+            found = match([self._templates[beat.bed] for beat in beats], beats, smoothed(windows))
+            scores = votes.poll(self._network, describe(found))
+            for beat, own, context in zip(beats, scores.tolist(), found.context.tolist(), strict=True):
+                said.append(self._namers[beat.bed].label(beat, own, context))
+        return said
 
 
-def make_core(setup: Setup, shared: Conditioner | None = None) -> LabelCore | None:
+def make_core(setup: Setup, shared: Feed | None = None) -> LabelCore | None:
     signal = setup.bed.signal(Role.ECG)
-    return LabelCore(signal, shared) if signal else None
+    return LabelCore(setup, len(signal.channels), shared) if signal else None

@@ -5,7 +5,19 @@ import numpy as np
 from services.dsp.exact import Floats
 from services.rpeak.labels.families import Context
 from services.rpeak.labels.templates import Match
-from services.rpeak.labels.waves import CORE, P_WAVE, QRS, QRS_T, ST, TINY, dot, levelled, slope, width_s
+from services.rpeak.labels.waves import (
+    CORE,
+    P_WAVE,
+    QRS,
+    QRS_T,
+    ST,
+    TINY,
+    dot,
+    levelled,
+    slope,
+    total,
+    width_s,
+)
 
 FEATURES = 46
 LIMIT = 6.0  # every feature is a share or a log ratio, and beyond this says nothing more
@@ -42,7 +54,7 @@ def _shape(pair: Floats, size: Floats) -> list[Floats]:
     bend = slope(steep[..., QRS])
     for width in (
         width_s(pair) / 0.1,
-        dot(speed, np.ones(1)) ** 2 / size / 10,  # for how long it moves
+        total(speed) ** 2 / size / 10,  # for how long it moves
         np.sqrt(size / (dot(bend, bend) + TINY)) / 2,  # how blunt it is
     ):
         beat, usual = np.log(width + 0.01)

@@ -9,7 +9,6 @@ from typing import Literal
 from msgspec.structs import replace
 
 from bus.messages import Beat
-from services.dsp.exact import Floats
 from services.rpeak.labels.families import BROAD_S, FAST_S, RACING_S, Context
 from services.rpeak.labels.templates import ALIKE
 
@@ -38,14 +37,9 @@ class Namer:
         self._scatter: deque[float] = deque([0.0], maxlen=15)
         self._early_run = 0
 
-    def label(self, beats: Sequence[Beat], scores: Floats, contexts: Floats) -> list[Beat]:
-        return [
-            self._named(beat, score, Context(*context))
-            for beat, score, context in zip(beats, scores.tolist(), contexts.tolist(), strict=True)
-        ]
-
-    def _named(self, beat: Beat, scores: Sequence[float], context: Context) -> Beat:
-        paced = beat.label == "P"
+    def label(self, beat: Beat, scores: Sequence[float], known: Sequence[float]) -> Beat:
+        """`known` holds the fields of its `Context`."""
+        context, paced = Context._make(known), beat.label == "P"
         odds = None if paced or context.taught < TAUGHT else _odds(scores, context)
         return replace(beat, label=self._name(scores, context, paced), v_odds=odds)
 

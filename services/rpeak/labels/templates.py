@@ -3,20 +3,25 @@
 Each lead counts by how well its beats have lately fitted their templates, so a noisy one counts for little.
 """
 
+from collections.abc import Sequence
+from operator import add
 from typing import NamedTuple
 
 import numpy as np
 
+from bus.messages import Beat
 from services.dsp.exact import Floats
 from services.rpeak.labels.families import FAMILIES, MEMORY, Context, Families
 from services.rpeak.labels.waves import (
     POINTS,
     QRS,
-    SLID,
     SLIDE,
+    SPAN,
+    STRIDE,
     TINY,
     dot,
     sharp_misfit,
+    slid,
     slope,
     unit,
     width_s,
@@ -42,55 +47,67 @@ class Match(NamedTuple):
 
 
 class Templates:
+    """The figures for each lead are in lists, which are quicker than arrays so short."""
+
     def __init__(self, leads: int) -> None:
         self._families = Families()
         self._waves = np.zeros((FAMILIES, leads, POINTS))
-        self._counts = np.zeros((FAMILIES, leads))
+        self._counts = [[0.0] * leads for _ in range(FAMILIES)]
         self._shapes = np.zeros((leads, QRS.stop - QRS.start - 1, FAMILIES))
-        self._latest = np.zeros((1, *self._shapes.shape[:2]))
-        self._misfit = np.full((3, leads), CLEAN)
+        self._latest = np.zeros(self._shapes.shape[:2])
+        self._lately, self._usually = [CLEAN] * leads, [CLEAN] * leads
 
-    def match(self, smooth: Floats, intervals: list[float | None]) -> Match:
-        """Compare each beat, (beats, leads, time), with the templates as they then are, and learn from it."""
-        shapes = unit(slope(smooth.take(SLID[:, QRS], axis=-1)))
-        before = np.concatenate((self._latest, shapes[:-1, :, SLIDE]))
-        self._latest = shapes[-1:, :, SLIDE].copy()
-        centred = smooth.take(SLID[SLIDE], axis=-1)
-        steep = slope(centred[..., QRS])
-        energy = dot(steep, steep)
-        live = (energy > TINY).astype(float)
-        widths = (dot(width_s(centred), energy) / (energy.sum(axis=-1) + TINY)).tolist()
-        rows = [self._match(*beat) for beat in zip(smooth, shapes, live, widths, intervals, strict=True)]
-        context, wave, usual, misfit = (np.array(column) for column in zip(*rows, strict=True))
-        context[:, Context._fields.index("sharp_misfit")] = sharp_misfit(smooth, usual)
-        return Match(context, wave, usual, misfit, 1 - dot(shapes, before[:, :, None]).max(axis=-1))
-
-    def _match(
-        self, smooth: Floats, shapes: Floats, live: Floats, width: float, rr_s: float | None
-    ) -> tuple[Context, Floats, Floats, Floats]:
-        usual, misfit = self._families.usual, self._misfit
-        known = np.minimum(self._counts[usual] + 1e-3, live)  # a lead just put on counts only if it is alone
-        weights = known / (misfit[1] + CLEAN)
+    def meet(
+        self, smooth: Floats, shapes: Floats, live: list[float], width: float, rr_s: float | None
+    ) -> tuple[Context, Floats, Floats, list[list[float]], Floats]:
+        """One beat's part of a `Match`, with the shape of the beat before in place of the change."""
+        usual, lately = self._families.usual, self._lately
+        # A lead just put on counts only if it is alone.
+        known = [min(count + 1e-3, on) for count, on in zip(self._counts[usual], live, strict=True)]
+        weights = [share / (misfit + CLEAN) for share, misfit in zip(known, lately, strict=True)]
         cosines = shapes @ self._shapes
-        fused = (weights @ cosines.reshape(len(live), -1)).reshape(-1, FAMILIES)
-        total = sum(weights.tolist()) + TINY
-        slide, own = divmod(int(fused.argmax()), FAMILIES)
-        usual_slide = slide if own == usual else int(fused[:, usual].argmax())
-        like_own, like_usual = fused.item(slide, own) / total, fused.item(usual_slide, usual) / total
+        fused = np.dot(weights, cosines.reshape(len(live), -1))
+        total, best = sum(weights) + TINY, int(fused.argmax())
+        slide, own = divmod(best, FAMILIES)
+        usual_slide = slide if own == usual else int(fused[usual::FAMILIES].argmax())
+        like_own, like_usual = fused.item(best) / total, fused.item(usual_slide * FAMILIES + usual) / total
 
-        misfit[0] = 1 - cosines[:, slide, own]
-        seen = smooth.take(SLID[usual_slide], axis=-1), self._waves[usual].copy(), misfit.copy()
-        misfit[1] += (misfit[0] - misfit[1]) * (known / LATELY)
+        misfit = [1 - cosine for cosine in cosines[:, slide, own].tolist()]
+        wave = smooth[:, usual_slide : usual_slide + SPAN : STRIDE]
+        seen = wave, self._waves[usual].copy(), [misfit, lately, self._usually], self._latest
+        self._latest, self._lately = shapes[:, SLIDE].copy(), _towards(lately, misfit, known, LATELY)
         if like_usual >= max(ALIKE, like_own - TWINS):
-            own, slide = usual, usual_slide
-            misfit[2] += (misfit[0] - misfit[2]) * (known / MEMORY)
+            own, self._usually = usual, _towards(self._usually, misfit, known, MEMORY)
         elif like_own < ALIKE:
             own, slide = self._families.found(), SLIDE
-            self._waves[own] = self._counts[own] = 0.0
-
-        wave, count = self._waves[own], self._counts[own]
-        count += live
-        gain = live / np.minimum(count + TINY, MEMORY)
-        wave += ((seen[0] if own == usual else smooth.take(SLID[slide], axis=-1)) - wave) * gain[:, None]
-        self._shapes[..., own] = unit(slope(wave[:, QRS]))
+            self._waves[own], self._counts[own] = 0.0, [0.0] * len(live)
+        self._learn(own, wave if own == usual else smooth[:, slide : slide + SPAN : STRIDE], live)
         return self._families.join(own, width, rr_s, like_usual, like_own), *seen
+
+    def _learn(self, family: int, wave: Floats, live: list[float]) -> None:
+        counts = self._counts[family] = list(map(add, self._counts[family], live))
+        gains = [[on / min(count + TINY, MEMORY)] for count, on in zip(counts, live, strict=True)]
+        template = self._waves[family]
+        template += (wave - template) * (gains[0][0] if min(gains) == max(gains) else gains)
+        self._shapes[..., family] = unit(slope(template[:, QRS]))
+
+
+def _towards(means: list[float], values: list[float], known: list[float], beats: int) -> list[float]:
+    return [old + (new - old) * (share / beats) for old, new, share in zip(means, values, known, strict=True)]
+
+
+def match(patients: Sequence[Templates], beats: Sequence[Beat], smooth: Floats) -> Match:
+    """Compare each beat with its patient's templates as they then are, and learn from it.
+
+    `smooth` is (beats, leads, time).
+    """
+    shapes = unit(slid(smooth[..., STRIDE:] - smooth[..., :-STRIDE], slice(QRS.start, QRS.stop - 1)))
+    centred = smooth[..., SLIDE : SLIDE + SPAN : STRIDE]
+    steep = slope(centred[..., QRS])
+    energy = dot(steep, steep)
+    live = (energy > TINY).astype(float).tolist()
+    widths = (dot(width_s(centred), energy) / (energy.sum(axis=-1) + TINY)).tolist()
+    rows = map(Templates.meet, patients, smooth, shapes, live, widths, [beat.rr_s for beat in beats])
+    context, wave, usual, misfit, before = (np.array(column) for column in zip(*rows, strict=True))
+    context[:, Context._fields.index("sharp_misfit")] = sharp_misfit(smooth, usual)
+    return Match(context, wave, usual, misfit, 1 - dot(shapes, before[:, :, None]).max(axis=-1))

@@ -12,10 +12,9 @@ SLIDE = round(0.04 * FS)  # the R peak may be put on another deflection of the s
 TINY = 1e-9  # mV², far under any recorder's last bit
 
 _REACH = 4  # of the smoothing
-_SPAN = BEFORE + AFTER + 1 - 2 * (_REACH + SLIDE)
-SLID = np.arange(2 * SLIDE + 1)[:, None] + np.arange(0, _SPAN, STRIDE)
-"""(slides, points): where in a smoothed window the wave lies, for each way of sliding it."""
-POINTS = SLID.shape[1]
+SPAN = BEFORE + AFTER + 1 - 2 * (_REACH + SLIDE)
+_SLID = np.arange(2 * SLIDE + 1)[:, None] + np.arange(0, SPAN, STRIDE)
+POINTS = _SLID.shape[1]
 
 
 def _part(start_s: float, stop_s: float) -> slice:
@@ -39,9 +38,19 @@ def smoothed(windows: Floats) -> Floats:
     return windows / 40
 
 
+def slid(smooth: Floats, part: slice) -> Floats:
+    """(..., slides, points): that part of the wave, for each way of sliding it in its window."""
+    return smooth.take(_SLID[:, part], axis=-1)
+
+
 def dot(a: Floats, b: Floats) -> Floats:
-    product: Floats = np.add.reduce(np.multiply(a, b, order="C"), axis=-1)
+    """Each sum is taken by itself over adjacent values, so that it does not depend on the batch."""
+    product: Floats = np.vecdot(np.ascontiguousarray(a), np.ascontiguousarray(b))
     return product
+
+
+def total(wave: Floats) -> Floats:
+    return dot(wave, np.ones(wave.shape[-1]))
 
 
 def slope(wave: Floats) -> Floats:
@@ -64,8 +73,10 @@ def sharp_misfit(smooth: Floats, usual: Floats) -> Floats:
 
     It is taken over all leads, at the best slide. A T wave under the QRS is nearly a parabola, and drops out.
     """
-    bends = [slope(slope(wave)) for wave in (smooth.take(SLID[:, SHARP], axis=-1), usual[:, :, None, SHARP])]
-    beat, known = (bend - dot(bend, np.ones(1))[..., None] / bend.shape[-1] for bend in bends)
+    steep = smooth[..., STRIDE:] - smooth[..., :-STRIDE]
+    beat = slid(steep[..., STRIDE:] - steep[..., :-STRIDE], slice(SHARP.start, SHARP.stop - 2))
+    bends = beat, slope(slope(usual[:, :, None, SHARP]))
+    beat, known = (bend - total(bend)[..., None] / bend.shape[-1] for bend in bends)
     errors, energies = (sum(dot(x, x).swapaxes(0, 1), np.zeros(1)) for x in (beat - known, known))
     misfit: Floats = ((errors + TINY) / (energies + TINY)).min(axis=-1)
     return misfit

@@ -1,19 +1,22 @@
 """The ECG around each beat, as soon as there is enough of it."""
 
 import math
-from bisect import bisect_left
+from bisect import bisect_left, insort
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
 from msgspec.structs import replace
 
-from bus.messages import Beat, Ecg, Message
-from bus.signals import Signal
+from bus.messages import Beat, Message
+from bus.service import Setup
 from services.dsp.exact import Floats
 from services.dsp.history import History
-from services.rpeak.leads import FS, Conditioner, Tap
+from services.rpeak.feed import Feed, Tap
+from services.rpeak.leads import FS
 
 WAIT_S = 0.25  # the longest that a label may hold a beat back
 BEFORE = round(0.296 * FS)  # reaches the P wave
@@ -24,6 +27,9 @@ TOO_LATE_S = 0.025  # a QRS that peaks sooner than this after a spike had alread
 STANDS_OUT = 8.0  # a spike is this many times its lead's usual step between samples; noise is not
 CROWD, CROWD_S = 3, 0.4  # a pacemaker fires once for each of three chambers at most; more is noise
 KEEP = round(6 * FS)  # a beat that is found by searching back is this old at most
+MOST = 128  # beats in one cut, which bounds the memory in use
+
+_OFFSETS = np.arange(-BEFORE, AFTER + 1)
 
 
 class Cut(NamedTuple):
@@ -33,81 +39,84 @@ class Cut(NamedTuple):
     """(beats, leads, time) in mV at `FS`, from `BEFORE` the R peak to `AFTER` it."""
 
 
+@dataclass
+class _Bed:
+    waiting: deque[tuple[Beat, int, int]] = field(default_factory=deque)
+    """Each beat with its R peak, and the last sample that comes in time for it."""
+    spikes: list[tuple[float, int, float]] = field(default_factory=list)
+    """The time, lead and size in mV of each."""
+    said_s: float = 0.0
+
+
 class Cutter:
-    def __init__(self, signal: Signal, shared: Conditioner | None = None) -> None:
-        self._fs = signal.fs
-        self._tap = Tap(signal, shared)
-        self._ecg = History((len(signal.channels),), KEEP + BEFORE)
-        self._unread_from: float | None = None
-        self._origin = 0
-        self._started = False
-        self._waiting: deque[tuple[Beat, int, int]] = deque()
-        self._spikes: list[tuple[float, int, float]] = []  # the time, lead and size in mV of each
-        self._said_s = 0.0
+    def __init__(self, setup: Setup, shared: Feed | None = None) -> None:
+        self._tap = Tap(setup, shared)
+        self._stack, self._fs = self._tap.stack, self._tap.stack.signal.fs
+        self._ecg = History(self._stack.shape, KEEP + BEFORE)
+        self._beds = [_Bed() for _ in setup.beds]
 
-    def push(self, inputs: Sequence[Message], until: float) -> Cut | None:
+    def push(self, inputs: Sequence[Message], until: float) -> Iterator[Cut]:
+        self._tap.hear(inputs)
         for message in inputs:
-            if isinstance(message, Ecg) and message.data.size:
-                self._tap.hear(message.data)
-                if self._unread_from is None:
-                    self._unread_from = message.t
-                if not self._started:
-                    self._origin, self._started = message.index, True
-        self._waiting.extend(self._plan(message) for message in inputs if isinstance(message, Beat))
+            if isinstance(message, Beat):
+                self._plan(message)
         due = []
-        while self._waiting and self._waiting[0][0].t_emit <= until + 1e-9:
-            due.append(self._waiting.popleft())
-        if due or (self._unread_from is not None and until - self._unread_from > 1):
+        for bed in self._beds:
+            while bed.waiting and bed.waiting[0][0].t_emit <= until + 1e-9:
+                due.append(bed.waiting.popleft())
+        if due or self._stack.count - self._tap.taken > self._fs:
             self._read()
-        return self._cut(due)
+        return self._cuts(due)
 
-    def flush(self, end: float) -> Cut | None:
+    def flush(self, end: float) -> Iterator[Cut]:
         self._read()
-        due = [(replace(beat, t_emit=end), peak, last) for beat, peak, last in self._waiting]
-        self._waiting.clear()
-        return self._cut(due)
+        due = []
+        for bed in self._beds:
+            due += [(replace(beat, t_emit=end), peak, last) for beat, peak, last in bed.waiting]
+            bed.waiting.clear()
+        return self._cuts(due)
 
     def _read(self) -> None:
-        if self._unread_from is not None:
+        if self._stack.count > self._tap.taken:
+            forgotten = ((self._stack.origin + self._tap.taken) / self._fs - KEEP / FS - CROWD_S,)
             samples, spikes = self._tap.take()
             self._ecg.push(samples)
-            del self._spikes[: bisect_left(self._spikes, (self._unread_from - KEEP / FS - CROWD_S,))]
-            self._spikes += sorted(((self._origin + s.at) / self._fs, s.lead, abs(s.size_mv)) for s in spikes)
-            self._unread_from = None
+            for at, row, size_mv in spikes:
+                lead, number = divmod(row, len(self._beds))
+                kept = self._beds[number].spikes
+                del kept[: bisect_left(kept, forgotten)]
+                insort(kept, ((self._stack.origin + at) / self._fs, lead, abs(size_mv)))
 
-    def _plan(self, beat: Beat) -> tuple[Beat, int, int]:
-        """The beat with its new `t_emit`, its R peak, and the last sample that comes in time for it."""
-        origin = self._origin
+    def _plan(self, beat: Beat) -> None:
+        bed, origin = self._beds[self._stack.numbers[beat.bed]], self._stack.origin
         peak = round((beat.t - origin / self._fs) * FS)
         allowed = math.floor((beat.t + WAIT_S) * self._fs - 1e-6) - origin
         last = peak + SEEN
-        while last > peak and self._tap.needs(last) > allowed:
+        while (needed := self._tap.needs(last)) > allowed and last > peak:
             last -= 1
-        self._said_s = max(self._said_s, beat.t_emit, (origin + self._tap.needs(last)) / self._fs)
-        return replace(beat, t_emit=self._said_s), peak, last
+        bed.said_s = max(bed.said_s, beat.t_emit, (origin + needed) / self._fs)
+        bed.waiting.append((replace(beat, t_emit=bed.said_s), peak, last))
 
-    def _cut(self, due: list[tuple[Beat, int, int]]) -> Cut | None:
-        if not due:
-            return None
-        beats, peaks, lasts = zip(*due, strict=True)
-        oldest = [(beat.t_emit - self._origin / self._fs) * FS - KEEP for beat in beats]
-        at = np.array(peaks)[:, None] + _OFFSETS
-        at = np.maximum(np.minimum(at, np.array(lasts)[:, None]), np.maximum(oldest, 0).astype(int)[:, None])
-        rows = self._ecg.around(np.minimum(at, self._ecg.end - 1).ravel(), _HERE)
-        windows = np.ascontiguousarray(rows.reshape(-1, *at.shape).transpose(1, 0, 2))
-        paced = map(self._paced, beats, windows)
-        return Cut([replace(beat, label="P" if next(paced) else "Q") for beat in beats], windows)
-
-    def _paced(self, beat: Beat, window: Floats) -> bool:
-        agos = (CROWD_S, PACED_S, TOO_LATE_S)
-        since, first, stop = (bisect_left(self._spikes, (beat.t - ago,)) for ago in agos)
-        leads = [lead for _, lead, _ in self._spikes[since:stop]]
-        return any(
-            leads.count(lead) <= CROWD
-            and size_mv > STANDS_OUT * np.median(np.abs(np.diff(window[lead, :BEFORE])))
-            for _, lead, size_mv in self._spikes[first:stop]
-        )
+    def _cuts(self, due: list[tuple[Beat, int, int]]) -> Iterator[Cut]:
+        for first in range(0, len(due), MOST):
+            beats, peaks, lasts = zip(*due[first : first + MOST], strict=True)
+            numbers = [self._stack.numbers[beat.bed] for beat in beats]
+            oldest = [(beat.t_emit - self._stack.origin / self._fs) * FS - KEEP for beat in beats]
+            at = np.minimum(np.array(peaks)[:, None] + _OFFSETS, np.array(lasts)[:, None])
+            at = np.minimum(np.maximum(at, np.maximum(oldest, 0).astype(int)[:, None]), self._ecg.end - 1)
+            windows = self._ecg.around(np.zeros(len(at), np.intp), at, np.array(numbers))
+            windows = np.ascontiguousarray(windows.transpose(1, 0, 2))
+            paced = map(_paced, beats, windows, [self._beds[number].spikes for number in numbers])
+            yield Cut([replace(beat, label="P" if next(paced) else "Q") for beat in beats], windows)
 
 
-_OFFSETS = np.arange(-BEFORE, AFTER + 1)
-_HERE = np.zeros(1, np.intp)
+def _paced(beat: Beat, window: Floats, spikes: list[tuple[float, int, float]]) -> bool:
+    if not spikes:
+        return False
+    since, first, stop = (bisect_left(spikes, (beat.t - ago,)) for ago in (CROWD_S, PACED_S, TOO_LATE_S))
+    leads = [lead for _, lead, _ in spikes[since:stop]]
+    return any(
+        leads.count(lead) <= CROWD
+        and size_mv > STANDS_OUT * median(np.abs(np.diff(window[lead, :BEFORE])).tolist())
+        for _, lead, size_mv in spikes[first:stop]
+    )

@@ -1,15 +1,14 @@
-"""One bed's ECG and beats in; ventricular and atrial fibrillation out."""
+"""The ECG and beats in; ventricular and atrial fibrillation out."""
 
 from collections import deque
 from collections.abc import Sequence
 
 import numpy as np
 
-from bus.messages import Beat, Ecg, EcgStatus, Message
+from bus.messages import Beat, EcgStatus, Message
 from bus.service import Setup
-from bus.signals import Role, Signal
-from services.dsp.exact import Floats
-from services.rpeak.leads import Conditioner, Tap
+from bus.signals import Role
+from services.rpeak.feed import Feed, Tap
 from services.rpeak.rhythms import strips
 from services.rpeak.rhythms.atrial import CONDUCTED, Atria
 from services.rpeak.rhythms.finding import Finding
@@ -19,38 +18,45 @@ from services.rpeak.rhythms.ventricular import Ventricles, evidence
 LATE_S = 2.0  # the P wave of a beat that is reported later than this may be forgotten
 
 
+class _Heart:
+    def __init__(self, bed: str) -> None:
+        self.beats: deque[Beat] = deque()
+        self.readable = True
+        self._ventricles, self._atria = Ventricles(), Atria()
+        self._vfib, self._afib = Finding(bed, "vfib"), Finding(bed, "afib")
+
+    def judge(self, now: float, strip_evidence: float, p_likeness: dict[Beat, float]) -> list[Message]:
+        while self.beats and self.beats[0].t_emit < now:
+            self._atria.hear(beat := self.beats.popleft(), p_likeness.get(beat))
+        ventricles = self._ventricles.judge(strip_evidence)
+        if ventricles == "present":
+            self._atria.forget()
+        return [*self._vfib.update(ventricles, now), *self._afib.update(self._atria.state(now), now)]
+
+
 class RhythmCore:
     """Works only when a strip is complete, and then hears what the stages before it have said up to then."""
 
-    def __init__(self, setup: Setup, signal: Signal, shared: Conditioner | None) -> None:
-        leads = len(signal.channels)
-        self._fs = signal.fs
-        self._tap = Tap(signal, shared)
-        self._cutter = strips.StripCutter(leads)
+    def __init__(self, setup: Setup, shared: Feed | None) -> None:
+        self._tap = Tap(setup, shared)
+        self._stack, self._fs = self._tap.stack, self._tap.stack.signal.fs
+        self._cutter = strips.StripCutter(*self._stack.shape)
         self._network = strips.network()
-        self._p_waves = PWaves(leads)
-        self._lag_s = self._tap.needs(0) / signal.fs  # a P wave ends early enough for our own filter
-        self._ventricles, self._atria = Ventricles(), Atria()
-        self._vfib, self._afib = Finding(setup.bed.name, "vfib"), Finding(setup.bed.name, "afib")
-        self._origin: int | None = None
-        self._beats: deque[Beat] = deque()
-        self._received = 0
-        self._readable = True
+        self._p_waves = PWaves(*self._stack.shape)
+        self._lag_s = self._tap.needs(0) / self._fs  # a P wave ends early enough for our own filter
+        self._hearts = [_Heart(bed.name) for bed in setup.beds]
 
     def step(self, inputs: Sequence[Message], until: float) -> list[Message]:
+        self._tap.hear(inputs)
         for message in inputs:
-            if isinstance(message, Ecg) and message.data.size:
-                if self._origin is None:
-                    self._origin = message.index
-                self._tap.hear(message.data)
-                self._received += message.data.shape[1]
-            elif isinstance(message, EcgStatus):
-                self._readable = message.state == "ok"
-            elif isinstance(message, Beat) and self._readable:
-                self._beats.append(message)
-        if self._origin is None or self._received <= self._needs(self._cutter.made):
-            return []
-        return self._judge(self._tap.take()[0], self._origin)
+            if isinstance(message, EcgStatus):
+                self._hearts[self._stack.numbers[message.bed]].readable = message.state == "ok"
+            elif (
+                isinstance(message, Beat)
+                and (heart := self._hearts[self._stack.numbers[message.bed]]).readable
+            ):
+                heart.beats.append(message)
+        return self._judge() if self._stack.count > self._needs(self._cutter.made) else []
 
     def flush(self, end: float) -> list[Message]:
         return []
@@ -58,40 +64,34 @@ class RhythmCore:
     def _needs(self, strip: int) -> int:
         return self._tap.needs(self._cutter.needs(strip))
 
-    def _judge(self, samples: Floats, origin: int) -> list[Message]:
+    def _judge(self) -> list[Message]:
         first = self._cutter.made
-        looks = strips.looks(self._cutter.push(samples), self._network)
-        times = [(origin + self._needs(strip)) / self._fs for strip in range(first, self._cutter.made)]
-        heard = self._heard_before(times[-1], origin / self._fs)
-        said: list[Message] = []
-        for now, found in zip(times, evidence(looks).tolist(), strict=True):
-            while heard and heard[0][0].t_emit < now:
-                self._atria.hear(*heard.popleft())
-            ventricles = self._ventricles.judge(found)
-            if ventricles == "present":
-                self._atria.forget()
-            said += self._vfib.update(ventricles, now) + self._afib.update(self._atria.state(now), now)
-        return said
-
-    def _heard_before(self, now: float, origin_s: float) -> deque[tuple[Beat, float | None]]:
-        """Takes the waiting beats, each with the likeness of its P wave if that can be measured."""
-        beats = []
-        while self._beats and self._beats[0].t_emit < now:
-            beats.append(self._beats.popleft())
-        measured = [
-            beat
-            for beat in beats
-            if beat.label in CONDUCTED and beat.t > origin_s and self._lag_s <= beat.t_emit - beat.t <= LATE_S
+        looks = strips.looks(self._cutter.push(self._tap.take()[0]), self._network)
+        times = [(self._stack.origin + self._needs(k)) / self._fs for k in range(first, self._cutter.made)]
+        p_likeness = self._p_likeness(times[-1])
+        return [
+            message
+            for heart, own in zip(self._hearts, evidence(looks).tolist(), strict=True)
+            for now, found in zip(times, own, strict=True)
+            for message in heart.judge(now, found, p_likeness)
         ]
-        likeness = {}
-        if measured:
-            peaks_s = np.array([beat.t - origin_s for beat in measured])
-            likeness = dict(
-                zip(measured, self._p_waves.push(self._cutter.slow, peaks_s).tolist(), strict=True)
-            )
-        return deque((beat, likeness.get(beat)) for beat in beats)
+
+    def _p_likeness(self, before: float) -> dict[Beat, float]:
+        """Of the waiting beats whose P wave can be measured."""
+        origin_s = self._stack.origin / self._fs
+        beats = [
+            beat
+            for heart in self._hearts
+            for beat in heart.beats
+            if beat.t_emit < before and beat.label in CONDUCTED
+            if beat.t > origin_s and self._lag_s <= beat.t_emit - beat.t <= LATE_S
+        ]
+        if not beats:
+            return {}
+        beds = np.array([self._stack.numbers[beat.bed] for beat in beats])
+        peaks_s = np.array([beat.t - origin_s for beat in beats])
+        return dict(zip(beats, self._p_waves.push(self._cutter.slow, beds, peaks_s).tolist(), strict=True))
 
 
-def make_core(setup: Setup, shared: Conditioner | None = None) -> RhythmCore | None:
-    signal = setup.bed.signal(Role.ECG)
-    return RhythmCore(setup, signal, shared) if signal else None
+def make_core(setup: Setup, shared: Feed | None = None) -> RhythmCore | None:
+    return RhythmCore(setup, shared) if setup.bed.signal(Role.ECG) else None

@@ -19,6 +19,7 @@ MEMORY = 2 * WIDTH  # also holds the P wave of a beat that is reported late
 CUTOFF_HZ = 24.0
 DRIFT_DEGREE = 2  # a polynomial that follows drift, but leaves slow wide complexes to be seen as such
 FLOOR_MV = 0.02  # RMS: half that of a fibrillation of 0.15 mV from peak to peak
+BATCH = 64  # strips at a time: the network's layers then stay in the cache
 MODEL = Path(__file__).with_name("vfib.onnx")
 
 _TAPS = np.sinc(2 * CUTOFF_HZ / FS * np.arange(-20, 21)) * np.kaiser(41, 7.0)
@@ -46,15 +47,15 @@ class Look(IntEnum):
 class StripCutter:
     """Strip `k` ends `HOP` after strip `k - 1`, and strip 0 begins at the first sample."""
 
-    def __init__(self, leads: int) -> None:
-        self._filter = FilterBank(LOW_PASS[None], leads, STRIDE)
-        self.slow = History((leads,), MEMORY)
+    def __init__(self, *shape: int) -> None:
+        self._filter = FilterBank(LOW_PASS[None], shape, STRIDE)
+        self.slow = History(shape, MEMORY)
         """Every lead at `SLOW_FS`."""
         self.made = 0
 
     def push(self, samples: Floats) -> Floats:
-        """(leads, time) at `FS` in; (leads, strips, `WIDTH`) out."""
-        self.slow.push(on_grid(self._filter.push(samples)[:, 0]))
+        """(*shape, time) at `FS` in; (*shape, strips, `WIDTH`) out."""
+        self.slow.push(on_grid(self._filter.push(samples)[..., 0, :]))
         first, self.made = self.made, max((self.slow.end - WIDTH) // HOP + 1, 0)
         return self.slow.windows(first * HOP, self.made - first, WIDTH, HOP)
 
@@ -80,5 +81,6 @@ def looks(strips: Floats, judge: model.Model) -> Floats:
     seen = np.zeros((*size.shape, len(Look)))
     seen[..., Look.NOTHING] = 1
     if (live := size >= FLOOR_MV).any():
-        seen[live] = judge(shape[live])
+        shape = shape[live]
+        seen[live] = np.concatenate([judge(shape[at : at + BATCH]) for at in range(0, len(shape), BATCH)])
     return seen

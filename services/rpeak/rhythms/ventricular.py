@@ -25,7 +25,7 @@ RELEASE = Level(0.3, 12)
 def evidence(looks: Floats) -> Floats:
     """For each strip, from 0 to 1: the most fibrillating lead, less what the others show of beats.
 
-    `looks` is (leads, strips, `Look`). A lead that is flat, off or noisy has no say.
+    `looks` is (leads, ..., strips, `Look`). A lead that is flat, off or noisy has no say.
     """
     fibrillation, beats = looks[..., Look.FIBRILLATION], looks[..., Look.BEATS]
     share = fibrillation.sum(axis=0) / np.maximum((fibrillation + beats).sum(axis=0), 1e-9)

@@ -18,7 +18,7 @@ def in_blocks(stage, x, size):
 @pytest.mark.parametrize("size", [1, 7, 600])
 def test_a_filter_bank_is_a_centred_convolution_to_the_last_bit(size):
     kernels = exact_taps(RNG.normal(0, 0.1, (3, 21)), gain=0)
-    out = in_blocks(FilterBank(kernels, 2, stride=2), NOISE, size)
+    out = in_blocks(FilterBank(kernels, (2,), stride=2), NOISE, size)
     assert np.array_equal(out[1, 2], np.convolve(NOISE[1], kernels[2], "same")[:-10:2])
 
 
@@ -50,4 +50,6 @@ def test_spans_count_the_flagged_samples():
     for end in range(25, 601, 25):
         spans.push(flags[:, end - 25 : end])
         start = max(end - 111, 0)
-        assert spans.counts(start, end - 3) == flags[:, start : end - 3].sum(axis=1).tolist()
+        assert [spans.count(row, start, end - 3) for row in (0, 1)] == flags[:, start : end - 3].sum(
+            1
+        ).tolist()
