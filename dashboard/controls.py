@@ -60,6 +60,8 @@ class Controls:
         self.ascii = False
         self.target = "rpeak"
         """Of the instructor's bus and process faults."""
+        self.draft = ""
+        """What the palette opens with."""
 
     def show(self, view: View) -> None:
         """Asked for the view that is on show, it goes back to the bed."""

@@ -1,7 +1,8 @@
 """What an instructor can ask for: the run's `Menu`, turned into entries as a scenario file has them."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from bus import faults
@@ -21,6 +22,19 @@ class Order:
     about: str
     action: Literal["step", "fault", "save"]
     entry: dict[str, Any]
+    defaults: dict[str, float] = field(default_factory=dict)
+    """Of the keys that a fault can be adjusted by, as far as a screen knows them."""
+
+    @property
+    def name(self) -> str:
+        target = "" if self.group == SCENES else self.entry.get("target", "")
+        return f"{self.group}: {self.label} {target}".strip()
+
+    def adjusted(self, assignments: Sequence[str]) -> "Order":
+        """With each `KEY=VALUE` added to its entry. It is the instructor who checks them."""
+        given = {key: _value(text) for key, _, text in (word.partition("=") for word in assignments)}
+        about = ", ".join(assignments) or self.about
+        return replace(self, about=about, entry={**self.entry, **given})
 
     def give(self, controls: Controls) -> None:
         """To the bed on show, unless it names a service."""
@@ -60,7 +74,13 @@ def fault(kind: faults.FaultKind, target: str) -> Order:
     about = about.replace("`duration`", "that")
     lasting = f", for {kind.duration:g} s" if kind.duration else ""
     entry = {"kind": kind.name, "target": target}
-    return Order(kind.where.title(), kind.name, f"{target}{lasting}: {about}", "fault", entry)
+    keys = ("duration", "probability", "seconds", "rate")
+    defaults = {key: value for key in keys if (value := getattr(kind, key))}
+    return Order(kind.where.title(), kind.name, f"{target}{lasting}: {about}", "fault", entry, defaults)
+
+
+def _value(text: str) -> float | str:
+    return float(text) if re.fullmatch(r"[0-9]*\.?[0-9]+", text) else text
 
 
 def _steps(menu: Menu) -> list[Order]:

@@ -33,6 +33,8 @@ class Console(Panel):
             self.controls.target = after(self.controls.target, menu.targets, 1 if key == "tab" else -1)
         elif key in map(str, range(len(scenes))):
             scenes[int(key)].give(self.controls)
+        elif key == "=":
+            self._adjust(row[self._place])
         elif key == "v":
             orders.SAVE.give(self.controls)
         else:
@@ -50,6 +52,9 @@ class Console(Panel):
         room, names = height - 1, list(groups)
         tabs = [self._tab(names[at]) for at in in_sight(names.index(self._group), len(names), room)]
         row, cells = groups[self._group], width - GROUP_CELLS - 2
+        if row[self._place].action == "fault":
+            adjust = self.button([span(" = Adjust ", look.BUTTON)], partial(self._adjust, row[self._place]))
+            save = [*adjust, span(" "), *save]
         about = wrapped(row[self._place].about, look.MUTED, cells, 2)
         buttons = self._rows(row, cells, room - 2)
         right = [*buttons, *[[]] * (room - len(buttons) - len(about)), *about]
@@ -87,6 +92,12 @@ class Console(Panel):
 
     def _open(self, group: str) -> None:
         self._group, self._place = group, 0
+
+    def _adjust(self, order: Order) -> None:
+        """In the palette, where its size and length can be typed."""
+        defaults = "".join(f"{key}={value:g} " for key, value in order.defaults.items())
+        self.controls.draft = f"{order.name} {defaults}"
+        self.controls.show("palette")
 
     def _give(self, place: int, order: Order) -> None:
         self._place = place

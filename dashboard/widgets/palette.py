@@ -1,7 +1,7 @@
 """Every command in one list, narrowed by typing. It opens under the traces, so that it hides no alarm."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -10,7 +10,7 @@ from dashboard.orders import Order
 from dashboard.widgets.line import LIST_MOVES, Line, heading, in_sight, span, spread
 from dashboard.widgets.panel import Panel
 
-_MAX_QUERY = 40
+_MAX_QUERY = 80
 _NAME_CELLS = 30
 _NUMBERED = {"rate": orders.rate, "hr": orders.rate, "spo2": orders.saturation}
 
@@ -29,7 +29,7 @@ class Palette(Panel):
     _place = 0
 
     def opened(self) -> None:
-        self._query, self._place = "", 0
+        self._query, self.controls.draft, self._place = self.controls.draft, "", 0
 
     def press(self, key: str) -> bool:
         found = self._found()
@@ -55,41 +55,49 @@ class Palette(Panel):
                 [name, span(f" {choice.about}", look.MUTED)], [span(f" {choice.key} ", look.STRONG)], width
             )
             lines.append(self.button(line, partial(self._run, choice)))
-        return lines if found else [*lines, [span(" Try asystole, rate 72, kill rpeak or save", look.MUTED)]]
+        return (
+            lines
+            if found
+            else [*lines, [span(" Try asystole, rate 72, kill rpeak or mains size=1", look.MUTED)]]
+        )
 
     def _found(self) -> list[Choice]:
         """Those that hold every word typed. The more of them that are in the name, the earlier."""
-        words = _words(self._query)
+        assignments = [word for word in self._query.split() if "=" in word]
+        words = [word for word in _words(self._query) if "=" not in word]
         if (
             len(words) == 2
             and words[0] in _NUMBERED
             and re.fullmatch(r"[0-9]{1,3}", words[1])
             and self.state.menu
         ):
-            return [self._ordering(_NUMBERED[words[0]](int(words[1])))]
+            return [self._ordering(_NUMBERED[words[0]](int(words[1])), assignments)]
 
         def rank(choice: Choice) -> tuple[int, int]:
             name = _words(choice.name)
             return -sum(word in name for word in words), -sum(word in " ".join(name) for word in words)
 
-        choices = (c for c in self._choices() if all(word in f"{c.name} {c.about}".lower() for word in words))
-        return sorted(choices, key=rank)
+        choices = self._choices(assignments)
+        return sorted(
+            (c for c in choices if all(w in f"{c.name} {c.about}".lower() for w in words)), key=rank
+        )
 
-    def _choices(self) -> list[Choice]:
+    def _choices(self, assignments: list[str]) -> list[Choice]:
+        """Only steps and faults take a `KEY=VALUE`."""
         controls, menu, beds = self.controls, self.state.menu, self.state.beds.values()
         offered = (key for key in keys.offered(controls) if key is not keys.PALETTE)
         given = [orders.SAVE, *orders.available(controls, menu.targets)] if menu else []
+        if assignments:
+            return [self._ordering(order, assignments) for order in given if order.entry]
         return [
             *(Choice(key.label, key.about, partial(self._press, key), key.names[0]) for key in offered),
             *map(self._ordering, given),
             *(Choice(f"Open {bed.name}", "", partial(controls.open, bed)) for bed in beds if len(beds) > 1),
         ]
 
-    def _ordering(self, order: Order) -> Choice:
-        target = "" if order.group == orders.SCENES else order.entry.get("target", "")
-        return Choice(
-            f"{order.group}: {order.label} {target}", order.about, partial(order.give, self.controls)
-        )
+    def _ordering(self, order: Order, assignments: Sequence[str] = ()) -> Choice:
+        order = order.adjusted(assignments)
+        return Choice(order.name, order.about, partial(order.give, self.controls))
 
     def _press(self, key: keys.Key) -> None:
         if key.view != self.controls.view:  # as a key, it would close the view that is asked for

@@ -82,6 +82,24 @@ async def test_the_palette_finds_commands_by_their_words_and_takes_a_number(rig)
     assert "Alarm limits" in rig.words(Limits)
 
 
+@on_screen()
+async def test_a_fault_is_given_another_size_and_length_from_the_console_or_the_palette(rig):
+    await rig.start()
+    rig.at(5, MENU)
+    for words in ("Instructor", "Bus", "Adjust"):
+        await rig.click(words)
+    assert "drop rpeak duration=10 probability=0.05" in rig.text
+    await rig.press("backspace", "backspace", "backspace", "4", "enter")
+    await rig.press("up", "right", "=")
+    await rig.press(*"size=1.5 lead=II duration=30", "enter")
+    await rig.press("ctrl+p")
+    await rig.press(*"save x=1", "enter")
+    assert entries(rig) == [
+        ("fault", {"kind": "drop", "target": "rpeak", "duration": 10, "probability": 0.4}),
+        ("fault", {"bed": "ada", "kind": "mains", "size": 1.5, "lead": "II", "duration": 30}),
+    ]
+
+
 def test_the_real_instructor_accepts_every_order_and_saves_them_all(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     story, state, sent = demo.scenario(1, 1), State(0), []
