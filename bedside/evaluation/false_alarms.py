@@ -13,6 +13,7 @@ from bedside.evaluation import records
 from bedside.evaluation.episodes import active_spans, overlaps
 from bedside.evaluation.reference import Reference, Span
 from bedside.evaluation.report import Report, Row, Table
+from bedside.evaluation.vfib_labels import FIBRILLATION, rhythm
 from bus.conditions import CONDITIONS, Kind
 from bus.messages import BEAT_LOOKAHEAD_S, Beat, Bed, Message, Rhythm, Run
 from bus.service import Setup
@@ -37,14 +38,6 @@ class Tally:
     false: Counter[str]
 
 
-def _rhythm_spans(reference: Reference, names: tuple[str, ...]) -> list[Span]:
-    changes = [
-        (float(t), note) for t, note in zip(reference.t, reference.notes, strict=True) if note[:1] == "("
-    ]
-    ends = [t for t, _ in changes[1:]] + [math.inf]
-    return [(t, end) for (t, note), end in zip(changes, ends, strict=False) if note in names]
-
-
 def _findings(reference: Reference, end_s: float) -> Iterator[Message]:
     """What a detector that made no mistake would say."""
     before = None
@@ -55,8 +48,8 @@ def _findings(reference: Reference, end_s: float) -> Iterator[Message]:
             yield Beat(t=float(t), t_emit=float(t) + BEAT_LOOKAHEAD_S, label=label, rr_s=rr_s)
         before = t
     rhythms: dict[Literal["vfib", "afib"], list[Span]] = {
-        "vfib": reference.fibrillation() + _rhythm_spans(reference, ("(VF", "(VFL", "(VFIB")),
-        "afib": _rhythm_spans(reference, ("(AFIB", "(AFL")),
+        "vfib": reference.fibrillation() + rhythm(reference, FIBRILLATION, end_s),
+        "afib": rhythm(reference, ("(AFIB", "(AFL"), end_s),
     }
     for name, spans in rhythms.items():
         for start, stop in spans:
