@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
+from pathlib import Path
 
 import psutil
 
@@ -62,6 +63,9 @@ class LiveRun:
 
     def pid(self, service):
         return self.events("status", service=service, state="up")[-1]["pid"]
+
+    def bus(self):
+        return Path(psutil.Process(self.pid("broker")).cmdline()[4])
 
     def pids(self):
         return {event["pid"] for event in self.events("status")}

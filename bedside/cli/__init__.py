@@ -1,22 +1,11 @@
 """The command line. Commands import what they need when they run, so that `--help` is quick."""
 
-import os
-import sys
 from typing import Annotated
 
 import typer
 
+from bedside import entry
 from bedside.cli import ec13, evaluate, monitoring, plain, processes, scenarios, train
-from bus.errors import BadInput, CannotStart
-from bus.text import printable
-
-# Numeric libraries otherwise start a spinning thread a core, in every process.
-_ENVIRONMENT = {
-    "OMP_NUM_THREADS": "1",
-    "OPENBLAS_NUM_THREADS": "1",
-    "MKL_NUM_THREADS": "1",
-    "VECLIB_MAXIMUM_THREADS": "1",
-}
 
 app = plain.group(
     "A bedside monitor simulator that earns and times each alarm. Not a medical device.",
@@ -62,10 +51,4 @@ def _options(
 
 
 def main() -> None:
-    for name, value in _ENVIRONMENT.items():
-        os.environ.setdefault(name, value)
-    try:
-        app(prog_name="bedside")
-    except (BadInput, CannotStart) as error:
-        print(f"bedside: {printable(str(error))}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, BadInput) else 1)
+    entry.run(lambda: app(prog_name="bedside"))

@@ -1,7 +1,6 @@
 """The commands that join a bus by themselves: `service`, `dashboard` and `tap`; and `keys` for that bus."""
 
 import re
-import shutil
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -18,7 +17,7 @@ if TYPE_CHECKING:
 
 _NAMES = (*PROCESSES, "dashboard")
 _GUEST = "guest"  # whose keys `tap` uses
-_OF_ALL = ("name", "bus", "keys", "insecure", "lifeline")
+_OF_ALL = ("name", "bus", "keys", "insecure")
 _OF_DETECTORS = ("share", "use")
 
 Bus = Annotated[
@@ -69,16 +68,13 @@ def service(
     rate: o.Rate = None,
     assignments: o.Set = None,
     settings: o.SettingsFile = None,
-    plan_file: Annotated[Path | None, typer.Option("--plan", hidden=True)] = None,
-    lifeline: Annotated[int | None, typer.Option(hidden=True)] = None,
 ) -> None:
     """Run one service, joined to a bus, until it is stopped. They can be started in any order.
 
     The options from --wait-for on are the replayer's: it announces the run, settings and all, to the others.
     """
-    from bedside.live import process, stopping
+    from bedside.live import process
 
-    orphaned = stopping.follow(lifeline) if lifeline is not None else None
     if name not in _NAMES:
         raise BadInput(unknown("service", name, _NAMES))
     _refuse_others_options(context, name)
@@ -90,23 +86,21 @@ def service(
     address = _address(bus, keys, insecure, name)
     if name == "broker":
         process.broker(address)
-        if orphaned and orphaned.is_set() and address.folder:
-            shutil.rmtree(address.folder, ignore_errors=True)  # the supervisor no longer can
     elif name != "replayer":
         if share and shares.split(f"{name} {share}")[0] != name:
             raise BadInput(f"--share {share}: write K/N, as in 2/3, with N at most {shares.MAX_SHARES}.")
         process.service(address, f"{name} {share}" if share else name, use)
-    elif plan_file:
-        process.replayer(address, plan_file, wait_for)
     else:
+        from bedside import console, watching
         from bedside.demo import scenario
 
         timing: dict[str, Any] = {"start_s": start, "duration_s": duration, "speed": speed, "loop": loop}
         story = None if files else scenario(beds, seed).plan
         cast: dict[str, Any] = {"patients": story.patients, "base": story.settings} if story else {}
-        process.replayer(
-            address, make_plan(settings, assignments, files, signals, rate=rate, **timing, **cast), wait_for
-        )
+        plan = make_plan(settings, assignments, files, signals, rate=rate, **timing, **cast)
+        playbacks, peers = watching.open_with_notes(plan, {}), [peer for peer in wait_for.split(",") if peer]
+        console.warn(f"the run starts once these have joined: {', '.join(['broker', *peers])}")
+        process.replayer(address, plan, playbacks, peers)
 
 
 def dashboard(

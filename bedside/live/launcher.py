@@ -28,10 +28,10 @@ class Launcher:
 
     def launch(self, name: str) -> subprocess.Popen[bytes]:
         # -P keeps a `services` folder of the user's from shadowing ours.
-        command = [sys.executable, "-P", "-m", "bedside", "service", name, "--bus", self._address.text]
+        command = [sys.executable, "-P", "-m", "bedside.live.child", self._address.text, name]
         screen = name == "dashboard"
         self._latest[name] = subprocess.Popen(
-            [*command, "--lifeline", str(self._lifeline), *self._arguments.get(name, ())],
+            [*command, str(self._lifeline), *self._arguments.get(name, ())],
             pass_fds=[self._lifeline, *self._inherits.get(name, ())],
             stdin=None if screen else subprocess.DEVNULL,
             stdout=None if screen else self._output,

@@ -6,8 +6,8 @@ import os
 import shlex
 import sys
 import time
+from collections.abc import Sequence
 from contextlib import closing
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bedside import registry
@@ -22,6 +22,7 @@ from bus.transport import Zmq
 
 if TYPE_CHECKING:
     from bedside.plan import Plan
+    from simulator.playback import Playback
 
 _GC_AFTER = 100_000  # new objects: messages come and go by the thousand, and hold no cycles
 
@@ -32,24 +33,13 @@ def broker(address: Address) -> None:
             proxy.poll(0.1)
 
 
-def replayer(address: Address, given: "Plan | Path", wait_for: str) -> None:
-    """The supervisor gives a file, and has told the user all about the plan in it."""
-    from bedside.live import handover
+def replayer(address: Address, plan: "Plan", playbacks: "list[Playback]", peers: Sequence[str]) -> None:
     from simulator.replayer import runner
 
-    peers = [peer for peer in wait_for.split(",") if peer]
-    if isinstance(given, Path):
-        plan, opened = handover.read(given)
-        playbacks = plan.open(opened)
-    else:
-        from bedside import console, watching
-
-        plan, playbacks = given, watching.open_with_notes(given, {})
-        console.warn(f"the run starts once these have joined: {', '.join(['broker', *peers])}")
     _serve(runner(Zmq(address), plan.run(playbacks), playbacks, peers))
 
 
-def service(address: Address, name: str, instead: str) -> None:
+def service(address: Address, name: str, instead: str = "") -> None:
     """`name` may be that of a share."""
     if instead.startswith(registry.PROGRAM):
         _become(instead.removeprefix(registry.PROGRAM), address)

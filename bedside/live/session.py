@@ -13,7 +13,8 @@ from bedside.control import observer
 from bedside.control.instructor import Instructor
 from bedside.control.observer import Observer, Sink
 from bedside.control.supervisor import Supervisor
-from bedside.live import handover, stopping
+from bedside.live import stopping
+from bedside.live.handover import Handover
 from bedside.live.launcher import Launcher
 from bedside.plan import Opened, Plan
 from bus.address import Address
@@ -48,14 +49,14 @@ def play(
             from bedside.live import web
 
             console.say(f"Open {stack.enter_context(web.serving(address, web_port))} . Ctrl-C ends the run.")
-        plan_file = address.folder / "plan"
-        inherits = {"replayer": handover.write(plan_file, plan, opened or {})}
+        handed = Handover(plan, opened or {})
+        inherits = {"replayer": handed.descriptors}
 
         peers = [*registry.SERVICES, *(["dashboard"] if screen else [])]
-        arguments = {"replayer": ["--plan", str(plan_file), "--wait-for", ",".join([*peers, observer.NAME])]}
+        arguments = {"replayer": [str(handed.descriptors[0]), *peers, observer.NAME]}
         for name in registry.DETECTORS:
             if instead := registry.stand_in(name, plan.settings):
-                arguments[name] = [f"--use={instead}"]
+                arguments[name] = [instead]
         output = stack.enter_context(_terminal_lent()) if screen else None
         launcher = stack.enter_context(closing(Launcher(address, arguments, inherits, output)))
         supervisor = Supervisor(["broker", "replayer", *peers], launcher.launch)

@@ -1,13 +1,17 @@
 import dataclasses
 import json
+import resource
+import subprocess
 from pathlib import Path
 
 import pytest
+import typer
 
+from bedside import cli
 from bus.conditions import CONDITIONS
 from simulator.patient.script import State
 from tests.cases import save, script
-from tests.running import read_events, select
+from tests.running import BEDSIDE, read_events, select
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "events-v1.jsonl"
 ARREST = script(State(), (6, State(rhythm="asystole")), fs=250)
@@ -95,6 +99,7 @@ def test_a_full_disk_is_reported_and_monitoring_goes_on(bedside):
         ("demo --beds 0", "--beds 0"),
         ("service rpek", 'Did you mean "rpeak"'),
         ("service broker", "--bus"),
+        ("service replayer --bus here --plan arrest.csv", "No such option"),
         ("service alarms --set alarms.hr_low=60", "bedside service replayer"),
         ("service rpeak --bus here --share 3/2", "K/N"),
         ("service alarms --bus here --share 1/2", "takes no --share"),
@@ -128,3 +133,28 @@ def test_analyze_sums_up_a_night_and_can_draw_it(bedside, tmp_path):
     status, out, _ = bedside("analyze", "night.csv", "--html", "night.html")
     assert (status, "30.0" in out) == (0, True)  # desaturations an hour
     assert "<svg" in (tmp_path / "night.html").read_text()
+
+
+def commands(command, *words):
+    yield words, command
+    for name, inner in getattr(command, "commands", {}).items():
+        yield from commands(inner, *words, name)
+
+
+def test_help_shows_every_option_and_summary_just_as_it_was_written(bedside):
+    for words, command in commands(typer.main.get_command(cli.app)):
+        status, out, _ = bedside(*words, "--help")
+        written = [parameter.help for parameter in command.params]
+        written += [inner.help.partition("\n")[0] for inner in getattr(command, "commands", {}).values()]
+        assert status == 0
+        for text in filter(None, written):
+            assert "".join(text.split()) in "".join(out.split()), words
+    assert "Usage: bedside campaign [OPTIONS] [SCENARIO]\n" in bedside("campaign", "--help")[1]
+
+
+def test_a_ward_of_text_files_opens_where_the_shell_allows_few_open_files(tmp_path):
+    def allow_few():
+        resource.setrlimit(resource.RLIMIT_NOFILE, (24, resource.getrlimit(resource.RLIMIT_NOFILE)[1]))
+
+    files = [save(tmp_path / f"{n}.csv", ARREST, 1) for n in range(24)]
+    assert subprocess.run([*BEDSIDE, "analyze", *files], preexec_fn=allow_few).returncode == 0

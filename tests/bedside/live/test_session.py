@@ -7,9 +7,7 @@ import signal
 import subprocess
 import threading
 from contextlib import suppress
-from pathlib import Path
 
-import psutil
 import pytest
 
 from bedside import registry
@@ -50,16 +48,11 @@ def test_two_live_runs_side_by_side_each_say_what_analyze_says(tmp_path):
             assert not any(map(is_alive, run.pids()))
 
 
-def bus_folder(run):
-    arguments = psutil.Process(run.pid("broker")).cmdline()
-    return Path(arguments[arguments.index("--bus") + 1])
-
-
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL], ids=lambda how: how.name)
 def test_nothing_is_left_behind_however_the_run_is_ended(tmp_path, how):
     with LiveRun(tmp_path, "demo", "--headless") as run:
         run.wait_for("beat")
-        folder = bus_folder(run)
+        folder = run.bus()
         os.kill(run.pid("rpeak"), signal.SIGSTOP)
         (os.killpg if how == signal.SIGINT else os.kill)(run.process.pid, how)
         assert run.finish() == (-how if how == signal.SIGKILL else 0, "")

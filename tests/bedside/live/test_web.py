@@ -195,8 +195,7 @@ def test_pages_in_chromium_show_the_alarm_take_keys_agree_and_leave(tmp_path):
 
     with chromium(tmp_path / "profile") as browser, LiveRun(tmp_path, "demo", "--headless") as run:
         run.wait_for("beat")
-        arguments = psutil.Process(run.pid("broker")).cmdline()
-        with web.serving(Address.parse(arguments[arguments.index("--bus") + 1]), 0) as url:
+        with web.serving(Address.parse(str(run.bus())), 0) as url:
             asyncio.run(drive(browser, url))
         run.process.terminate()
         assert run.finish()[1] == ""

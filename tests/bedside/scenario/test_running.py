@@ -1,11 +1,13 @@
 import json
 import re
 from pathlib import Path
+from unittest.mock import Mock
 from xml.etree import ElementTree
 
 import pytest
 
 import bedside as api
+from bedside import plan
 from bedside.scenario.reading import SHIPPED
 from tests.cases import save, script
 from tests.running import read_events, select
@@ -72,6 +74,26 @@ def test_faults_are_laid_over_a_recording_on_the_run_clock(tmp_path):
     )
     alarms = select(api.run(path).events, "alarm", state="raised")
     assert [(a["bed"], a["condition"], round(a["t"])) for a in alarms] == [("well", "lead_off", 9)]
+
+
+@pytest.mark.parametrize(
+    "fault", [{"kind": "kill", "target": "rpeak"}, {"kind": "mains"}, {"kind": "mains", "bed": "well"}]
+)
+def test_a_fault_after_the_end_of_its_recording_is_refused_and_not_passed_untried(tmp_path, fault):
+    bed = {"file": str(save(tmp_path / "well.csv", script(fs=250), 6))}
+    beds = [bed, {"signals": ["ecg"]}] if "bed" in fault else [bed]
+    with pytest.raises(api.BadInput, match=r"at 7 s: the recording has ended by then, at 6\.0 s"):
+        api.run({"duration": 8, "bed": beds, "fault": [{**fault, "at": 7}]})
+    assert api.run({"duration": 8, "bed": beds, "fault": [{**fault, "at": 5}]}).events
+
+
+def test_a_run_converts_its_recording_once_for_the_run_its_twin_and_its_page(bedside, tmp_path, monkeypatch):
+    save(tmp_path / "well.csv", script(fs=250), 6)
+    (tmp_path / "s.toml").write_text(
+        'duration = 6\n[patient]\nfile = "well.csv"\n[[fault]]\nat = 1\nkind = "drop"\ntarget = "rpeak"'
+    )
+    monkeypatch.setattr(plan, "open_recording", opening := Mock(wraps=plan.open_recording))
+    assert (bedside("run", "s.toml", "--html", "r.html")[0], opening.call_count) == (0, 1)
 
 
 def test_run_writes_its_reports_and_the_same_log_for_the_same_seed(bedside, tmp_path):
