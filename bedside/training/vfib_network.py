@@ -111,16 +111,20 @@ def fit(tapes: Sequence[Tape], seed: int, steps: int = STEPS) -> bytes:
 
 
 def _onnx(body: Sequence[nn.Conv1d], head: nn.Conv1d) -> bytes:
-    """Convolutions only, which treat each strip alike whatever the size of its batch."""
-    weights = [numpy_helper.from_array(np.array([1]), "axis")]
+    """Convolutions only, which treat each strip alike whatever the size of its batch.
+
+    A strip is an image one row high: onnxruntime's kernels for images are nearly three times as fast.
+    """
+    weights = [numpy_helper.from_array(np.array([1, 2]), "axis")]
     steps: list[tuple[str, list[str], dict[str, list[int]]]] = [("Unsqueeze", ["axis"], {})]
     for number, layer in enumerate([*body, head]):
         names = [f"{name}{number}" for name, _ in layer.named_parameters()]
-        weights += map(numpy_helper.from_array, (p.detach().numpy() for p in layer.parameters()), names)
+        kernels, biases = (part.detach().numpy() for part in layer.parameters())
+        weights += map(numpy_helper.from_array, (kernels[:, :, None], biases), names)
         if layer is head:
             steps += [("GlobalAveragePool", [], {}), ("Conv", names, {})]
         else:
-            steps += [("Conv", names, {"strides": [2], "pads": [KERNEL // 2] * 2}), ("Relu", [], {})]
+            steps += [("Conv", names, {"strides": [1, 2], "pads": [0, KERNEL // 2] * 2}), ("Relu", [], {})]
     steps += [("Flatten", [], {}), ("Softmax", [], {})]
     flow = ["strips", *(f"step{number}" for number in range(1, len(steps))), "looks"]
     nodes = [

@@ -5,13 +5,18 @@ waves by as much.
 """
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from services.dsp.exact import Flags, Floats
-from services.pwave.strips import FLOOR_MV, SLIP, Stack, level, steps
+from services.pwave.strips import FLOOR_MV, SLIP, Stack, level, lines, steps
 
 HALF = steps(0.064)  # compared on each side of the R peak
 SAME = 0.85  # correlation with the usual QRS
+
+_LAGS = 2 * SLIP + 1
+_PLACES = np.array([np.eye(2 * HALF + 1, 2 * HALF + _LAGS, lag) for lag in range(_LAGS)]).transpose(2, 0, 1)
+"""(steps, lags, steps of a QRS): times a QRS, it gives that QRS at each lag."""
+_WINDOWS = _PLACES.sum(axis=-1)
+_LINES = np.hstack([_PLACES @ line for line in lines(2 * HALF + 1)])
 
 
 def usual(stack: Stack, leads: Flags) -> Floats:
@@ -33,11 +38,11 @@ def line_up(stack: Stack, qrs: Floats, leads: Flags) -> Flags:
 def _match(stack: Stack, origins: Floats | float, qrs: Floats, leads: Flags) -> tuple[Floats, Floats]:
     """The best lag of each beat, and its correlation there. A mark that is within a step stays."""
     qrs = qrs[leads]
-    rows = level(
-        sliding_window_view(stack.read(origins, -HALF - SLIP, HALF + SLIP + 1)[leads], 2 * HALF + 1, -1)
-    )
-    energies = np.einsum("lbkn,lbkn->bk", rows, rows) * np.sum(qrs**2)
-    fits = np.einsum("lbkn,ln->bk", rows, qrs) / np.sqrt(energies + FLOOR_MV**4)
+    rows = level(stack.read(origins, -HALF - SLIP, HALF + SLIP + 1)[leads])
+    in_lines = ((rows @ _LINES) ** 2).sum(axis=0)
+    energies = (rows**2).sum(axis=0) @ _WINDOWS - in_lines[:, :_LAGS] - in_lines[:, _LAGS:]
+    products = (rows @ (_PLACES @ level(qrs).T).transpose(2, 0, 1)).sum(axis=0)
+    fits = products / np.sqrt(np.maximum(energies, 0) * (qrs**2).sum() + FLOOR_MV**4)
     best = fits[:, 1:-1].argmax(axis=1) + 1
     before, peak, after = (fits[np.arange(len(best)), best + side] for side in (-1, 0, 1))
     vertex = np.clip((after - before) / (2 * np.maximum(2 * peak - before - after, 1e-9)), -0.5, 0.5)

@@ -4,6 +4,7 @@ Throughout the package a position or a length with no unit in its name is in ste
 """
 
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -60,32 +61,40 @@ class Stack:
         edges = (self._first + (self.moved + origins) * self._step)[:, None] + (
             np.arange(start, stop + 1) - 0.5
         ) * self._step
-        edges = np.clip(edges, self._low, self._high)
+        edges = np.minimum(np.maximum(edges, self._low), self._high)
         whole = edges.astype(np.intp)
         below = self._sums.take(whole, axis=1)
         sums = below + (edges - whole) * (self._sums.take(whole + 1, axis=1) - below)
-        return np.asarray(np.diff(sums) / self._step)
+        return np.asarray((sums[..., 1:] - sums[..., :-1]) / self._step)
 
 
 def between(values: Floats, positions: npt.ArrayLike) -> Floats:
     """`values` at fractional positions of their last axis, by a Catmull-Rom spline; level past each end."""
     last = values.shape[-1] - 1
-    inside = np.clip(np.asarray(positions), 0, last)
+    inside = np.minimum(np.maximum(positions, 0), last)
     whole = inside.astype(np.intp)
     x = inside - whole
-    a, b, c, d = (values.take(whole + offset, axis=-1, mode="clip") for offset in (-1, 0, 1, 2))
-    return np.asarray(b + 0.5 * x * (c - a + x * (2 * a - 5 * b + 4 * c - d + x * (3 * (b - c) + d - a))))
+    padded = values.take(np.arange(-1, last + 3), axis=-1, mode="clip")
+    a, b, c, d = (padded[..., offset : offset + last + 1] for offset in range(4))
+    cubics = np.array((b, (c - a) / 2, a - 2.5 * b + 2 * c - d / 2, 1.5 * (b - c) + (d - a) / 2))
+    k0, k1, k2, k3 = cubics.take(whole, axis=-1)
+    return np.asarray(k0 + x * (k1 + x * (k2 + x * k3)))
 
 
 def chord(waves: Floats) -> Floats:
     """The straight line between the ends of each wave."""
-    ramp = np.linspace(0, 1, waves.shape[-1])
+    ramp = np.arange(waves.shape[-1]) / max(waves.shape[-1] - 1, 1)
     return np.asarray(waves[..., :1] + (waves[..., -1:] - waves[..., :1]) * ramp)
 
 
 def level(waves: Floats) -> Floats:
     """Each wave less the straight line that fits it best."""
-    ramp = np.linspace(-1, 1, waves.shape[-1])
-    return np.asarray(
-        waves - waves.mean(-1, keepdims=True) - (waves @ ramp / (ramp @ ramp))[..., None] * ramp
-    )
+    basis = lines(waves.shape[-1])
+    return np.asarray(waves - waves @ basis.T @ basis)
+
+
+@cache
+def lines(length: int) -> Floats:
+    """(2, length): a level and a ramp, each of unit norm."""
+    basis = np.array([np.ones(length), np.linspace(-1, 1, length)])
+    return np.asarray(basis / np.linalg.norm(basis, axis=1, keepdims=True))
