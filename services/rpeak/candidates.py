@@ -1,8 +1,7 @@
 """Humps of the envelope that might be beats, each measured in every lead."""
 
-from typing import NamedTuple
-
 import numpy as np
+from msgspec import Struct
 
 from services.dsp.exact import Floats, Indices, on_grid
 from services.dsp.history import History
@@ -31,7 +30,7 @@ _QRS = slice(_BEFORE - QRS, _BEFORE + QRS + 1)
 _RAMP = np.arange(-QRS, QRS + 1) / (2 * LOOK)
 
 
-class Hump(NamedTuple):
+class Hump(Struct, frozen=True, gc=False):
     """A candidate as one lead shows it, in mV."""
 
     height: float
@@ -52,10 +51,10 @@ class Hump(NamedTuple):
     """The ECG's range there."""
 
 
-class Candidate(NamedTuple):
+class Candidate(Struct, frozen=True, gc=False):
     at: int
     """The top of the hump, in samples at `FS`."""
-    humps: list[Hump]
+    humps: tuple[Hump, ...]
     wave: Floats
     """(leads, time): the smoothed ECG for `LOOK` each way."""
 
@@ -137,10 +136,14 @@ class CandidateFinder:
             np.ptp(smooth[..., _LEAD_IN], axis=-1),
         )
         keep = (swing.max(axis=0) > SMALLEST_MV).nonzero()[0]
-        rows, waves = np.array(measures).T[keep].tolist(), smooth.transpose(1, 0, 2)[keep, :, _WAVE]
+        by_lead = np.array(measures)[..., keep].swapaxes(0, 1).tolist()
+        humps = zip(*(map(Hump, *columns) for columns in by_lead), strict=True)
+        waves = smooth[..., _WAVE].swapaxes(0, 1)[keep]
         found: dict[int, list[Candidate]] = {}
-        for bed, at, row, wave in zip(beds[keep].tolist(), tops[keep].tolist(), rows, waves, strict=True):
-            found.setdefault(bed, []).append(Candidate(at, list(map(Hump._make, row)), wave))
+        for bed, candidate in zip(
+            beds[keep].tolist(), map(Candidate, tops[keep].tolist(), humps, waves), strict=True
+        ):
+            found.setdefault(bed, []).append(candidate)
         return found
 
 

@@ -1,6 +1,6 @@
 """From the envelope to beats."""
 
-from typing import NamedTuple
+from msgspec import Struct
 
 from services.rpeak.candidates import LOOK, CandidateFinder
 from services.rpeak.gaps import EDGE_S, Gaps
@@ -10,7 +10,7 @@ from services.rpeak.picker import BeatPicker, Pick
 from services.rpeak.what import FS, Traces, Transform
 
 
-class Detection(NamedTuple):
+class Detection(Struct, frozen=True, gc=False):
     bed: int
     peak_s: float
     """From the first sample."""

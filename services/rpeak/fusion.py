@@ -1,6 +1,6 @@
 """One view of a candidate from all the leads, each heard according to its worth."""
 
-from typing import NamedTuple
+from msgspec import Struct
 
 from services.rpeak.candidates import Candidate
 from services.rpeak.usual import Usual
@@ -15,7 +15,7 @@ SWING_SHARE = 0.4  # what the usual swing counts for in a beat too broad to rais
 CALM, CALM_SWING_SHARE = 0.15, 0.6  # with less noise than this, a broad wave is unlikely to be movement
 
 
-class Sighting(NamedTuple):
+class Sighting(Struct, frozen=True, gc=False):
     """A candidate, with the weighted means of its humps."""
 
     candidate: Candidate
@@ -37,13 +37,14 @@ def fuse(candidate: Candidate, usual: Usual, usable: list[bool]) -> Sighting:
 
 
 def _fuse(candidate: Candidate, usual: Usual, usable: list[bool], lost: bool) -> Sighting:
+    """It runs for every hump of every lead, so it compares where `max` would cost a call."""
     fade, learned = usual.fade(candidate.at), usual.last is not None
     worths, views = [], []
     for hump, level, breadth, clutter, use in zip(
         candidate.humps, usual.height, usual.swing, usual.clutter, usable, strict=True
     ):
-        height, swing, _, background, recent, span, _, _ = hump
-        highest = recent if recent > height else height
+        height, swing, background = hump.height, hump.swing, hump.background
+        highest = hump.recent if hump.recent > height else height
         if not learned:
             level, breadth = height, swing
         elif highest < level:  # the beats have shrunk, or stopped
@@ -54,11 +55,13 @@ def _fuse(candidate: Candidate, usual: Usual, usable: list[bool], lost: bool) ->
         worth = 1.0
         if level < MIN_HEIGHT_MV:
             worth, level = (level / MIN_HEIGHT_MV) ** 2 + 1e-6, MIN_HEIGHT_MV
-        noise = max(BACKGROUND_PEAKS * background, clutter * fade) / level
+        steady, clutter = BACKGROUND_PEAKS * background, clutter * fade
+        noise = (clutter if clutter > steady else steady) / level
         share = CALM_SWING_SHARE if noise < CALM else SWING_SHARE
-        size = max(height / level, share * swing / max(breadth, 2 * MIN_HEIGHT_MV))
+        broad = share * swing / (breadth if breadth > 2 * MIN_HEIGHT_MV else 2 * MIN_HEIGHT_MV)
+        size = broad if broad > height / level else height / level
         worths.append(use * worth / (noise + CLEAN + CLEAN * MIN_HEIGHT_MV / level))
-        views.append((height, swing, span, size if size < 1 else 1, noise if noise < 1 else 1))
+        views.append((height, swing, hump.span, size if size < 1 else 1, noise if noise < 1 else 1))
     if len(views) == 1:
         return Sighting(candidate, [1.0], *views[0])
 

@@ -15,7 +15,8 @@ Times are in samples at `FS`.
 from collections import deque
 from collections.abc import Iterable
 from operator import mul
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from services.rpeak.candidates import Candidate
 from services.rpeak.fusion import Sighting, fuse
@@ -46,13 +47,13 @@ DWARFS = 2.0  # times the size: the smaller of the two was a P wave or a pacemak
 FIRST = Verdict(over_upper=0.01, over_lower=0.01, noise=1)  # with nothing to compare it to, it is pending
 
 
-class Pick(NamedTuple):
+class Pick(Struct, frozen=True, gc=False):
     seen: Sighting
     decided: int
     """The last place that had to be searched for candidates."""
 
 
-class _Held(NamedTuple):
+class _Held(Struct, frozen=True, gc=False):
     seen: Sighting
     margin: float
     due: int

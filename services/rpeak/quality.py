@@ -9,9 +9,9 @@ A lead is good if any one of these holds, and its quality is the best of the fou
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
+from msgspec import Struct
 
 from services.dsp.exact import Floats, Indices
 from services.dsp.history import History
@@ -33,7 +33,7 @@ MISSING = 0.4  # of the window: with more lost in short gaps, a missing beat mea
 _FAST = math.ceil(FAST_HZ / FS * 2 * WINDOW)
 
 
-class Rating(NamedTuple):
+class Rating(Struct, frozen=True, gc=False):
     quality: tuple[float, ...]
     """From 0 to 1, for each lead."""
     best: float

@@ -6,7 +6,8 @@ the widest QRS, and 0.5 or more for a narrow QRS.
 
 import math
 from operator import mul
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from services.rpeak.candidates import Hump
 from services.rpeak.fusion import Sighting
@@ -53,7 +54,7 @@ PLAIN_SIZE = (0.8, 1.6)  # on time, of this size and with little noise, its shap
 PLAIN_NOISE = 0.25
 
 
-class Verdict(NamedTuple):
+class Verdict(Struct, frozen=True, gc=False):
     over_upper: float
     """How far the score clears the upper threshold."""
     over_lower: float
