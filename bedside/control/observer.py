@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from bedside.control.instructor import Instructor
+from bedside.control.ledger import Ledger
 from bedside.control.saboteur import Saboteur
 from bedside.control.silence import Silence
 from bedside.control.supervisor import Supervisor
@@ -53,6 +54,7 @@ class Observer:
         self._link, self._supervisor, self._sink = link, supervisor, sink
         self._instructor = instructor
         self._saboteur = Saboteur(supervisor)
+        self._ledger = Ledger()
         self._referee: Referee | None = None
         self._silence: Silence | None = None
         self._through = dict.fromkeys(services, 0.0)
@@ -75,6 +77,8 @@ class Observer:
             self._through[message.service] = max(self._through[message.service], message.t_emit)
         if self._referee and isinstance(message, Referee.reads):
             self._say(self._referee.tick(seen))
+        if not self._ledger.passes(message):
+            return
         if not self._silence or self._silence.passes(message, now):
             self._sink(message, seen)
         self._say(self._supervisor.hear(message, wall, now))
@@ -93,6 +97,9 @@ class Observer:
             self._say(self._referee.tick(now))
             for alarm in self._silence.tick(now):
                 self._sink(alarm, now)
+            for alarm in self._ledger.tick(now):
+                self._sink(alarm, now)
+                self._say(self._referee.hear(alarm, now))
 
     def _say(self, messages: Sequence[Message]) -> None:
         """Our own messages go to the log directly, since the broker may be what they are about."""

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from bus.conditions import CONDITIONS
-from bus.messages import Alarm, AlarmState, Board, Message
+from bedside.control.ledger import logs_own
+from bus.messages import Alarm, Board, Message
 from bus.watchdog import PROBATION_S, Watchdog
 
-_ROW = CONDITIONS["service_down"]
+_NAME = "service_down"
 
 
 class Silence:
@@ -25,7 +25,7 @@ class Silence:
         self._watchdog.hear(message, now / self._speed, now, self._speed)
         if isinstance(message, Board) and message.bed is None:  # it tells of changes that a restart swallowed
             self._manager_says = any(episode.cleared is None for episode in message.episodes)
-        if not (isinstance(message, Alarm) and message.condition == _ROW.name):
+        if not (isinstance(message, Alarm) and message.condition == _NAME):
             return True
         if message.state == "raised":
             self._manager_says, news = True, self._logged is None
@@ -42,20 +42,8 @@ class Silence:
             self._silent_until = wall + PROBATION_S
             if self._logged is None:
                 self._logged = silent[0]
-                return [_alarm("raised", silent[0], now)]
+                return [logs_own((None, _NAME), "raised", silent[0], now, now)]
         elif self._logged is not None and not self._manager_says and wall >= self._silent_until:
             detail, self._logged = self._logged, None
-            return [_alarm("cleared", detail, now)]
+            return [logs_own((None, _NAME), "cleared", detail, now, now)]
         return []
-
-
-def _alarm(state: AlarmState, detail: str, now: float) -> Alarm:
-    return Alarm(
-        t=now,
-        t_emit=now,
-        condition=_ROW.name,
-        state=state,
-        priority=_ROW.priority,
-        kind=_ROW.kind,
-        detail=detail,
-    )
