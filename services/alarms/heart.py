@@ -25,7 +25,7 @@ class Heart:
         self._rates = RateRules(limits)
         self._rhythms = Rhythms(start_s)
         self._doubt = Doubt(limits, trains)
-        self._strangers = Strangers(start_s)
+        self._strangers = Strangers(limits, start_s)
         self._unproven = Unproven(start_s)
         self._read_at = start_s
         self._well_until = 0.0  # with no news, nothing can hold before this
@@ -34,7 +34,7 @@ class Heart:
         self._noise_from = self._noise_until = -CALM_S
 
     def set_limits(self, limits: AlarmSettings) -> None:
-        for rules in (self.standstill, self._rates, self._doubt):
+        for rules in (self.standstill, self._rates, self._doubt, self._strangers):
             rules.set_limits(limits)
         self._well_until = 0.0
 
@@ -80,13 +80,15 @@ class Heart:
         standstill = self.standstill
         if standstill.quiet.blind:
             self._rhythms.on_blind(now)
-            self._strangers.on_blind(now)
+            self._strangers.excuse(now)
         else:
             self._read_at = now
         if self._state == "noisy":
             self._noise_until = now
         holding = standstill.holding(now, active) | self._rhythms.holding(now, active)
         fibrillating = "vfib" in active
+        if fibrillating:
+            self._strangers.excuse(now)
         if fibrillating or standstill.arrested or now - self._read_at >= STALE_S:
             self._rates.forget()
         if fibrillating and "vtach" not in active:  # its waves come and go as beats, and would chatter
@@ -113,11 +115,17 @@ class Heart:
             )
         elif not (noisy or self._rates.slowing or self._in_question or "ecg_noisy" in active):
             self._well_until = standstill.well_until(now)
-        cause = self._strangers.cause(now) or self._unproven.cause(now)
-        if cause and EXPLAINS_STRANGERS.isdisjoint(holding):
+        if self._in_question and (cause := self._hidden(holding, now)):
             holding["ecg_noisy"] = cause
         if "ecg_noisy" in holding and not noisy:
             self._distrust = now, holding["ecg_noisy"]
         elif self._distrust and now - self._distrust[0] < CALM_S:  # doubt comes and goes with each beat
             holding.setdefault("ecg_noisy", self._distrust[1])
         return holding
+
+    def _hidden(self, holding: Collection[str], now: float) -> Cause | None:
+        """Why the beats that are counted could be hiding a condition that no alarm yet speaks of."""
+        if not EXPLAINS_STRANGERS.isdisjoint(holding):
+            return None
+        cause = self._strangers.hiding_arrest(now) or self._unproven.cause(now)
+        return cause or (None if "hr_low" in holding else self._strangers.hiding_slowness(now))

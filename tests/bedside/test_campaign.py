@@ -103,6 +103,15 @@ def test_a_monitor_that_never_recovers_is_caught(monkeypatch, tmp_path):
     assert {"the monitor recovers", "the right alarm follows the faults"} <= names
 
 
+@pytest.mark.parametrize(
+    "seed",
+    [2051, 2242, 3002],
+    ids=["slow under compressions", "VF under compressions", "alarm lost on the bus"],
+)
+def test_the_hardest_known_seeds_pass(seed):
+    assert conduct._play(Design({}), (seed, None)).broken == ()
+
+
 @pytest.mark.slow
 def test_a_longer_campaign_passes(bedside):
     status, out, _ = bedside("campaign", "--runs", 200, "--seed", 1000)
