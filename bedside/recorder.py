@@ -21,7 +21,7 @@ class Recorder:
     def __init__(self, path: Path, inputs: Iterable[Path]) -> None:
         self._path = path
         self._file = BufferedWriter(outputs.create(path, "--record", inputs, tape.MAGIC), 2**20)
-        self._writer = Writer(self._file, use_chunking=False)
+        self._writer = Writer(self._file, use_chunking=False, enable_data_crcs=True)
         self._writer.start(profile=tape.PROFILE)
         self._writer.add_metadata(tape.PROFILE, {"version": str(tape.VERSION)})
         self._channels: dict[str, int] = {}

@@ -40,7 +40,7 @@ def recorded_run(path: Path) -> Run:
         if isinstance(message, Run):
             # A recording never gets to name code to run.
             return replace(message, settings=replace(message.settings, services=StandIns()))
-    raise BadInput(f"{path}: it ends before its run began. {_CURE}")
+    raise BadInput(f"{path}: it ends or is damaged before its run began. {_CURE}")
 
 
 def open_beds(path: Path) -> list[Source]:
@@ -52,7 +52,7 @@ def open_beds(path: Path) -> list[Source]:
         elif message.bed in beds:
             beds[message.bed].take(message)
     if not through or not beds:
-        raise BadInput(f"{path}: it ends before its first samples. {_CURE}")
+        raise BadInput(f"{path}: it ends or is damaged before its first samples. {_CURE}")
     for bed in beds.values():
         bed.duration_s, bed.notes = min(bed.duration_s, through), tuple(notes)
     return list(beds.values())
@@ -61,26 +61,37 @@ def open_beds(path: Path) -> list[Source]:
 def _messages(path: Path, notes: list[str]) -> Iterator[Message]:
     """Up to where the file stops making sense, since a run that was killed leaves no footer."""
     from mcap import records
-    from mcap.stream_reader import StreamReader
+    from mcap.stream_reader import CRCValidationError, StreamReader
 
     keys: dict[int, bytes] = {}
     with path.open("rb") as file:
         try:
-            for record in StreamReader(file, record_size_limit=4 * wire.MAX_BYTES).records:
+            for record in StreamReader(
+                file, validate_crcs=True, record_size_limit=4 * wire.MAX_BYTES
+            ).records:
                 if isinstance(record, records.Header) and record.profile != PROFILE:
                     raise BadInput(f"{path}: an MCAP file, but not of a Bedside run. {_CURE}")
-                if isinstance(record, records.Metadata) and record.metadata.get("version") != str(VERSION):
-                    raise BadInput(f"{path}: a later Bedside recorded it. Upgrade this one.")
+                if isinstance(record, records.Metadata) and record.name == PROFILE:
+                    _check_version(path, record.metadata.get("version", ""))
                 if isinstance(record, records.Channel) and record.topic.partition("/")[0] in _TOPICS:
                     keys[record.id] = record.topic.encode()
                 elif isinstance(record, records.Message) and record.channel_id in keys:
                     yield wire.decode([keys[record.channel_id], record.data]).message
         except BadInput:
             raise
+        except CRCValidationError:
+            notes.append("the recording's checksum is wrong, so some of it is damaged. Copy it again.")
         except Exception:  # the library has no one error for a file that is cut short or damaged
             notes.append(
                 f"the recording is cut short or damaged at byte {file.tell()}; it is played up to there."
             )
+
+
+def _check_version(path: Path, given: str) -> None:
+    if given != str(VERSION):
+        raise BadInput(
+            f'{path}: its version is "{given[:20]}", and this Bedside reads {VERSION}. Upgrade it.'
+        )
 
 
 class _Pages:

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from mcap.reader import make_reader
+from mcap.writer import Writer
 
 from bedside.plan import Plan
 from bus.signals import Role
@@ -41,6 +42,28 @@ def test_a_recording_with_no_samples_left_is_refused(bedside, tmp_path, keep):
     (tmp_path / "cut.mcap").write_bytes(FIXTURE.read_bytes()[:keep])
     status, _, error = bedside("analyze", "cut.mcap")
     assert (status, "cut.mcap" in error) == (2, True)
+
+
+def test_one_changed_sample_is_noticed(bedside, tmp_path):
+    (tmp_path / "s.toml").write_text("duration = 3")
+    bedside("run", "s.toml", "--record", "run.mcap")
+    assert bedside("analyze", "run.mcap")[2] == ""
+    samples = Plan(files=("run.mcap",)).open()[0].source.read(Role.ECG, 100, 104)[0].tobytes()
+    whole = (tmp_path / "run.mcap").read_bytes()
+    (tmp_path / "run.mcap").write_bytes(whole.replace(samples, bytes(len(samples))))
+    assert "checksum is wrong" in bedside("analyze", "run.mcap")[2]
+
+
+@pytest.mark.parametrize(("name", "status"), [("notes", 0), ("bedside", 2)])
+def test_a_recording_that_another_tool_rewrote_opens_unless_its_version_is_later(bedside, name, status):
+    with FIXTURE.open("rb") as file, Path("again.mcap").open("wb") as out:
+        (writer := Writer(out)).start(profile="bedside")  # in compressed chunks
+        writer.add_metadata(name, {"version": "2"})
+        for _, channel, message in make_reader(file).iter_messages(log_time_order=False):
+            writer.add_message(writer.register_channel(channel.topic, "msgpack", 0), 0, message.data, 0)
+        writer.finish()
+    code, _, error = bedside("analyze", "again.mcap")
+    assert (code, "Upgrade" in error) == (status, status == 2)
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
