@@ -5,7 +5,6 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from bedside import checking
 from bedside.scenario import judging, reading
 from bedside.scenario.judging import Result
 from bedside.settings import build
@@ -25,7 +24,7 @@ def run(
     if isinstance(scenario, Mapping):
         chosen = reading.build(dict(scenario), "scenario")
     elif isinstance(scenario, str) and "\n" in scenario:
-        chosen = reading.build(checking.parse_toml(scenario, "scenario", "`duration = 30`"), "scenario")
+        chosen = reading.parse(scenario)
     else:
         chosen = reading.load(Path(scenario))
     given = [("settings", key, value) for key, value in (settings or {}).items()]

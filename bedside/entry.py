@@ -1,5 +1,7 @@
 """How each of our processes begins and ends, whether a user or the supervisor started it."""
 
+import errno
+import io
 import os
 import resource
 import sys
@@ -18,11 +20,18 @@ def run(main: Callable[[], object]) -> None:
     for name in _THREADS:
         os.environ.setdefault(name, "1")
     _allow_open_files()
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a bed's name may hold what the locale cannot
+        sys.stdout.reconfigure(errors="replace")
     try:
         main()
     except (BadInput, CannotStart) as error:
         print(f"bedside: {printable(str(error))}", file=sys.stderr)
         sys.exit(2 if isinstance(error, BadInput) else 1)
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT):
+            raise
+        print(f"bedside: {error.filename or 'output'}: {error.strerror}. Make room for it.", file=sys.stderr)
+        os._exit(2)  # or Python would try again to flush what it holds
     except KeyboardInterrupt:
         sys.exit(130)
 

@@ -1,5 +1,7 @@
 """Opening a file to write, without ever costing the user one that they need."""
 
+import secrets
+import shutil
 from collections.abc import Callable, Iterable, Sequence
 from io import FileIO
 from pathlib import Path
@@ -58,9 +60,25 @@ def create(path: Path, option: str, inputs: Iterable[Path], starts: bytes) -> Fi
 def write(path: Path, option: str, inputs: Iterable[Path], starts: bytes, content: bytes) -> None:
     check(path, option, inputs, starts)
     try:
-        path.write_bytes(content)
+        if path.is_symlink() or (path.exists() and not path.is_file()):  # such as /dev/stdout
+            path.write_bytes(content)
+        else:
+            _replace(path, content)
     except OSError as error:
         raise _refusal(path, option, error) from error
+
+
+def _replace(path: Path, content: bytes) -> None:
+    """Whole or not at all, so that a full disk does not cost the earlier output."""
+    draft = path.with_name(f".bedside-{secrets.token_hex(4)}")
+    try:
+        draft.write_bytes(content)
+        if path.exists():
+            path.open("ab").close()  # a file that is read-only stays as it is
+            shutil.copymode(path, draft)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def _refusal(path: Path, option: str, error: OSError) -> BadInput:

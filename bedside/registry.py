@@ -26,6 +26,10 @@ def stand_in(name: str, settings: "Settings") -> str:
     return getattr(settings.services, name, "")
 
 
+def is_program(name: str, settings: "Settings") -> bool:
+    return stand_in(name, settings).startswith(PROGRAM)
+
+
 def load(name: str, instead: str = "") -> "Service":
     service: Service = importlib.import_module(f"services.{name}").SERVICE
     if not instead:

@@ -1,7 +1,7 @@
 """One run for a user: open the inputs, play them in either runtime, and tell its listeners."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Literal
 
@@ -51,8 +51,11 @@ class Watch:
     @contextmanager
     def played(
         self, listeners: Sequence[Listener], scenario: Scenario | None = None, *, story: bool = False
-    ) -> Iterator[None]:
-        """Play it. An output that failed is refused only after the `with`, so the results come first."""
+    ) -> Iterator[bool]:
+        """Play it, and yield False if the user stopped it first.
+
+        An output that failed is refused only after the `with`, so the results come first.
+        """
         with ExitStack() as stack:
             hearers, also_reads = list(listeners), list[type[Message]]()
             if self._events:
@@ -73,10 +76,11 @@ class Watch:
 
             if self._mode == "virtual":
                 self._play_virtual(sink, also_reads)
+                yield True
             else:
                 told = scenario or instructor.of_recordings(self._plan, self._playbacks)
                 teacher = instructor.Instructor(told, self._playbacks, story=story)
-                session.play(
+                yield session.play(
                     self._plan,
                     sink,
                     opened=self.opened,
@@ -85,7 +89,6 @@ class Watch:
                     also_reads=also_reads,
                     instructor=teacher,
                 )
-            yield
 
     def _play_virtual(self, sink: Callable[[Message], None], also_reads: Sequence[type[Message]]) -> None:
         run = self._plan.run(self._playbacks)
@@ -98,7 +101,13 @@ class Watch:
 
 def _print_alarm(message: Message, _: float | None) -> None:
     if line := summary.line(message):
-        console.say(line)
+        try:
+            console.say(line)
+        except BrokenPipeError:
+            raise
+        except OSError as error:  # a full disk must not end the monitoring
+            with suppress(OSError):
+                console.warn(f"standard output: {error.strerror}: {line.strip()}")
 
 
 def _check_services(run: Run) -> None:
@@ -108,7 +117,7 @@ def _check_services(run: Run) -> None:
         model, default = (
             getattr(getattr(settings, name), "model", "") for settings in (run.settings, Settings())
         )
-        if (instead or model not in (default, "demo")) and not instead.startswith(registry.PROGRAM):
+        if (instead or model not in (default, "demo")) and not registry.is_program(name, run.settings):
             Host(registry.load(name, instead), run)
 
 

@@ -33,7 +33,7 @@ def run(
     settings: o.SettingsFile = None,
 ) -> None:
     """Play a scenario and judge it: a timeline, each time to alarm in its parts, and a verdict."""
-    from bedside import outputs
+    from bedside import console, outputs
     from bedside.evaluation.report import JSON_STARTS
     from bedside.pages.html import HTML_STARTS
     from bedside.pages.junit import JUNIT_STARTS
@@ -50,7 +50,10 @@ def run(
         chosen.plan, mode, events=events, record=record, other_inputs=[chosen.path, settings], later=wanted
     )
     history = History()
-    with watch.played([history.add], chosen):
+    with watch.played([history.add], chosen) as whole:
+        if not whole:
+            console.warn(f"{chosen.name} was stopped before its end, so it has no verdict.")
+            raise KeyboardInterrupt
         result = Result(chosen, history, watch.opened, live=live)
         report = reports.report(result)
         report.print()

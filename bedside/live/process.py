@@ -56,7 +56,8 @@ def _become(command: str, address: Address) -> None:
             words[0], words, {**os.environ, "BEDSIDE_INLET": address.inlet, "BEDSIDE_OUTLET": address.outlet}
         )
     except (OSError, ValueError, IndexError) as error:
-        raise BadInput(f"{registry.PROGRAM}{command}: {error}. Give a command that can be run.") from error
+        why = error.strerror if isinstance(error, OSError) else error
+        raise BadInput(f"{registry.PROGRAM}{command}: {why}. Give a command that can be run.") from error
 
 
 def _serve(runner: Runner) -> None:

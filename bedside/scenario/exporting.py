@@ -1,5 +1,6 @@
 """A scenario's patient as a recording."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from bedside import console
@@ -26,5 +27,11 @@ def export(scenario: Scenario, bed: str | None, out: Path) -> None:
                 f"{path}: it exists, or its folder does not. Name a new file in an existing folder."
             )
     source = Faulty(Patient(scripts[name]), plan.faults_on(name), plan.seed)
-    (files.write_edf if edf else files.write_wfdb)(source, out, plan.duration_s or 0.0)
+    try:
+        (files.write_edf if edf else files.write_wfdb)(source, out, plan.duration_s or 0.0)
+    except BaseException:
+        for path in written:  # half a recording would only stand in the way of the next try
+            with suppress(OSError):
+                path.unlink()
+        raise
     console.say(f"Wrote {', '.join(map(str, written))}")

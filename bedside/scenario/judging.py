@@ -7,7 +7,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from bedside import eventlog, monitor
+from bedside import eventlog, monitor, registry
 from bedside.plan import Opened, Plan
 from bedside.scenario import latency, rules
 from bedside.scenario.history import TECHNICAL, History
@@ -31,7 +31,10 @@ class Result:
     def __init__(self, scenario: Scenario, history: History, opened: Opened, *, live: bool = False) -> None:
         self.scenario, self.history, self.opened, self.live = scenario, history, opened, live
         plan = scenario.plan
-        self.twin = virtual(replace(plan, faults=()), opened) if live or plan.faults else history
+        # A program cannot be played in virtual time, and our own service would say nothing of it.
+        self._splits = not any(registry.is_program(name, plan.settings) for name in registry.DETECTORS)
+        again = self._splits and (live or plan.faults)
+        self.twin = virtual(replace(plan, faults=()), opened) if again else history
 
     @property
     def passed(self) -> bool:
@@ -55,7 +58,7 @@ class Result:
 
     @cached_property
     def timings(self) -> list[tuple[Timing, latency.Parts | None]]:
-        return [(timing, latency.split(timing, self.twin)) for timing in self.history.timings()]
+        return [(t, latency.split(t, self.twin) if self._splits else None) for t in self.history.timings()]
 
     @cached_property
     def checks(self) -> list[Check]:

@@ -48,9 +48,17 @@ def load(given: str | Path) -> Scenario:
         if path.name not in SHIPPED:
             raise BadInput(f"{given}: no such file, and an {unknown('scenario', path.name, SHIPPED)}")
         path = SHIPPED[path.name]
-    scenario = build(checking.read_toml(path, "scenario", _EXAMPLE), str(given), path)
-    if scenario.plan.settings.services != StandIns():  # so that a scenario from a stranger is safe to play
-        raise BadInput(f"{given}, settings: a scenario cannot name code to run. Give `services` with --set.")
+    return _harmless(build(checking.read_toml(path, "scenario", _EXAMPLE), str(given), path), str(given))
+
+
+def parse(text: str) -> Scenario:
+    return _harmless(build(checking.parse_toml(text, "scenario", _EXAMPLE), "scenario"), "scenario")
+
+
+def _harmless(scenario: Scenario, place: str) -> Scenario:
+    """So that a scenario from a stranger is safe to play."""
+    if scenario.plan.settings.services != StandIns():
+        raise BadInput(f"{place}, settings: a scenario cannot name code to run. Give `services` with --set.")
     return scenario
 
 
@@ -94,7 +102,7 @@ def build(table: Table, place: str, path: Path | None = None, *, endless: bool =
         for here, raw in reader.each("caption")
     )
     return Scenario(
-        name=printable(top.get("name", path.stem if path else "scenario")),
+        name=printable(top.get("name") or (path.stem if path else "scenario")),
         about=top.get("about", ""),
         plan=plan,
         table=table,

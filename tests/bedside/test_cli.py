@@ -1,17 +1,20 @@
 import dataclasses
 import json
+import os
 import resource
 import subprocess
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 import typer
 
 from bedside import cli
+from bedside.evaluation.report import JSON_STARTS
 from bus.conditions import CONDITIONS
 from simulator.patient.script import State
 from tests.cases import save, script
-from tests.running import BEDSIDE, read_events, select
+from tests.running import BEDSIDE, LiveRun, read_events, select
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "events-v1.jsonl"
 ARREST = script(State(), (6, State(rhythm="asystole")), fs=250)
@@ -82,6 +85,42 @@ def test_a_refused_run_leaves_an_earlier_log_alone(bedside, tmp_path):
 def test_a_full_disk_is_reported_and_monitoring_goes_on(bedside):
     status, out, error = bedside("analyze", "arrest.csv", "--events", "/dev/full")
     assert (status, "asystole" in out, "cut short" in error) == (2, True, True)
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_monitoring_goes_on_when_the_disk_under_standard_output_is_full(tmp_path):
+    with Path("/dev/full").open("wb") as full:
+        arguments = ("replay", tmp_path / "arrest.csv", "--headless", "--speed", 10)
+        with LiveRun(tmp_path, *arguments, stdout=full) as run:
+            status, error = run.finish()
+    assert (status, "asystole raised" in error, "Traceback" in error) == (2, True, False)
+    assert run.events("vitals")[-1]["t"] == 12
+
+
+@contextmanager
+def files_of_at_most(size):
+    before = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, before[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)
+
+
+@pytest.mark.parametrize("arguments", ["run arrest --json r.json", "export arrest x", "export arrest x.edf"])
+def test_a_write_that_fails_halfway_leaves_the_folder_as_it_was(bedside, tmp_path, arguments):
+    (tmp_path / "r.json").write_bytes(JSON_STARTS + b": 1}")
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    with files_of_at_most(500):
+        status, _, error = bedside(*arguments.split())
+    assert (status, "can be written" in error) == (2, True)
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_a_name_that_the_locale_cannot_spell_is_still_printed(tmp_path):
+    file = (tmp_path / "arrest.csv").rename(tmp_path / "Zoë.csv")
+    environment = {**os.environ, "PYTHONIOENCODING": "ascii"}
+    assert b"Zo? " in subprocess.check_output([*BEDSIDE, "analyze", file], env=environment)
 
 
 @pytest.mark.parametrize(

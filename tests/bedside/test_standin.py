@@ -1,5 +1,6 @@
 """A user's own detector in place of ours."""
 
+import json
 import os
 import signal
 import sys
@@ -8,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+import bedside as api
 from bedside import standin
 from bus.messages import Beat
 from simulator.patient.script import State
@@ -70,6 +72,16 @@ def test_a_scenario_file_cannot_name_code_to_run(bedside, tmp_path):
     (tmp_path / "s.toml").write_text('duration = 5\nsettings.services.rpeak = "exec:touch ran"')
     status, _, error = bedside("run", "s.toml", "--live")
     assert (status, "cannot name code" in error, (tmp_path / "ran").exists()) == (2, True, False)
+    with pytest.raises(api.BadInput, match="cannot name code"):
+        api.run((tmp_path / "s.toml").read_text())
+
+
+@pytest.mark.slow
+def test_a_scenario_gives_a_program_its_verdict_and_time_to_alarm(bedside, tmp_path):
+    (tmp_path / "s.toml").write_text('duration = 14\n[[step]]\nat = 3\nrhythm = "asystole"')
+    assert bedside("run", "s.toml", "--live", "--speed", 2, "--set", PROGRAM, "--json", "r.json")[0] == 0
+    (timed,) = json.loads((tmp_path / "r.json").read_text())["tables"][1]["rows"]
+    assert (timed["alarm"], timed["time to alarm"] > 4, timed["detector"]) == ("asystole", True, None)
 
 
 @pytest.mark.slow

@@ -60,6 +60,15 @@ def test_nothing_is_left_behind_however_the_run_is_ended(tmp_path, how):
         assert not folder.exists()
 
 
+def test_a_scenario_that_is_stopped_early_has_no_verdict(tmp_path):
+    (tmp_path / "s.toml").write_text('duration = 600\n[[forbid]]\nalarm = "vfib"')
+    with LiveRun(tmp_path, "run", "s.toml", "--live", "--junit", "r.xml") as run:
+        run.wait_for("status")
+        run.process.terminate()
+        status, error = run.finish()
+    assert (status, "no verdict" in error, (tmp_path / "r.xml").exists()) == (130, True, False)
+
+
 def test_q_on_the_screen_ends_every_process(tmp_path):
     ours, theirs = pty.openpty()
     screen = bytearray()

@@ -116,6 +116,16 @@ def test_run_writes_its_reports_and_the_same_log_for_the_same_seed(bedside, tmp_
     assert read_events(tmp_path / "a") == read_events(tmp_path / "b") != read_events(tmp_path / "c")
 
 
+def test_the_json_report_still_has_every_table_and_column_of_version_1(bedside, tmp_path):
+    bedside("run", "arrest", "--json", "r.json")
+    paths = (ROOT / "tests/fixtures/report-v1.json", tmp_path / "r.json")
+    released, today = (json.loads(path.read_text()) for path in paths)
+    assert (today["bedside_report"], set(released) - set(today)) == (released["bedside_report"], set())
+    rows = {table["title"]: table["rows"][0] for table in today["tables"]}
+    for table in released["tables"]:
+        assert set(table["rows"][0]) <= set(rows[table["title"]])
+
+
 @pytest.mark.parametrize("out", ["patient", "patient.edf"])
 def test_an_exported_patient_raises_the_same_alarm_and_is_never_overwritten(bedside, tmp_path, out):
     assert bedside("export", "arrest", out)[0] == 0
