@@ -18,6 +18,8 @@ from simulator.patient.track import Track
 from simulator.patient.waves import Array
 from simulator.source import Source
 
+_AHEAD_S = 2.0  # it looks this far ahead for news, since a live run asks at every tick
+
 _TRACKS: dict[Role, Callable[[Script, Chronicle], Track]] = {
     Role.ECG: EcgTrack,
     Role.PLETH: partial(PulseTrack, role=Role.PLETH),
@@ -45,18 +47,23 @@ class Patient(Source):
         last_at, last = (script.steps[-1].at, script.steps[-1].state) if script.steps else (0.0, script.first)
         endless = script.repeat_s or pacemaker.mode_of(last) != "off" or last.brain.trials != "none"
         self._quiet_from = math.inf if endless else last_at
+        self._no_news = (0.0, 0.0)
 
     def read(self, role: Role, start: int, stop: int) -> Block:
         return self._tracks[role].read(start, stop)
 
     def events(self, after: float, through: float) -> list[Message]:
         through = min(through, self._quiet_from)
-        if through <= after:
+        since, until = self._no_news
+        if (since <= after and through <= until) or through <= after:
             return []
-        due: list[Message] = [*self._chronicle.truths(after, through)]
+        ahead = through + _AHEAD_S
+        due: list[Message] = [*self._chronicle.truths(after, ahead)]
         if isinstance(track := self._tracks.get(Role.EEG), eeg.EegTrack):
-            due += track.cues(after, through)
-        return sorted(due, key=lambda message: message.t_emit)
+            due += track.cues(after, ahead)
+        later = [message.t_emit for message in due if message.t_emit > through]
+        self._no_news = through, math.nextafter(min(later), 0.0) if later else ahead
+        return sorted((one for one in due if one.t_emit <= through), key=lambda message: message.t_emit)
 
     def beats(self, start: float, stop: float) -> list[Heartbeat]:
         return self._chronicle.events(start, stop).beats

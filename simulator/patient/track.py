@@ -1,5 +1,6 @@
 """A signal drawn a chunk at a time on a fixed grid, so that how it is read cannot change it."""
 
+import zlib
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 
@@ -19,18 +20,29 @@ class Track(ABC):
         self.signal = signal
         self._script, self._chronicle = script, chronicle
         self._size = round(self.chunk_s * signal.fs)
-        self._number = -1
-        self._chunk = np.empty((len(signal.channels), 0), np.float32)
+        self._chunks: dict[int, Block] = {}  # the latest two that were drawn
+        # Each bed draws ahead at its own point in the chunk, so that a ward never draws all in one tick.
+        self._ahead_at = zlib.crc32(f"{script.name} {signal.role}".encode()) % self._size
 
     def read(self, start: int, stop: int) -> Block:
-        parts = [self._chunk[:, :0]]
-        for number in range(start // self._size, (stop - 1) // self._size + 1):
-            offset = number * self._size
-            if number != self._number:
-                t = np.arange(offset, offset + self._size) / self.signal.fs
-                self._number, self._chunk = number, np.atleast_2d(self._draw(t, number)).astype(np.float32)
-            parts.append(self._chunk[:, max(start - offset, 0) : stop - offset])
+        size = self._size
+        number, first = divmod(start, size)
+        if 0 < stop - start <= size - first:
+            block = self._chunk(number)[:, first : first + stop - start].copy()
+            if first <= self._ahead_at < first + stop - start:
+                self._chunk(number + 1)
+            return block
+        parts = [np.empty((len(self.signal.channels), 0), np.float32)]
+        for offset in range(number * size, stop, size):
+            parts.append(self._chunk(offset // size)[:, max(start - offset, 0) : stop - offset])
         return np.concatenate(parts, axis=1)
+
+    def _chunk(self, number: int) -> Block:
+        if number not in self._chunks:
+            t = np.arange(number * self._size, (number + 1) * self._size) / self.signal.fs
+            self._chunks = {n: chunk for n, chunk in self._chunks.items() if n == number - 1}
+            self._chunks[number] = np.atleast_2d(self._draw(t, number)).astype(np.float32)
+        return self._chunks[number]
 
     @abstractmethod
     def _draw(self, t: Array, number: int) -> Array:

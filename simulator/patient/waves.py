@@ -86,8 +86,12 @@ class Bumps(NamedTuple):
 
     def at(self, t: Array) -> Array:
         """Millivolts, as (leads, time), at these seconds from the peak."""
-        z = (t - self.centres_s) / self.sigmas_s
-        return self.sizes_mv @ np.exp(-0.5 * np.minimum(z * z, 60))  # exp is slow where it underflows
+        z = t - self.centres_s
+        z /= self.sigmas_s
+        z *= z
+        np.minimum(z, 60, out=z)  # exp is slow where it underflows
+        z *= -0.5
+        return self.sizes_mv @ np.exp(z, out=z)
 
 
 class Body(NamedTuple):

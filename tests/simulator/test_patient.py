@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bus.signals import Role
+from simulator.patient.ecg import EcgTrack
 from simulator.patient.rhythms import RHYTHMS
 from simulator.patient.script import Brain, Breathing, Pacemaker, Script, State
 from simulator.patient.source import Patient
@@ -159,3 +160,12 @@ def test_people_differ_only_when_variety_is_asked_for():
 
     assert gap() == gap(variety=1, person=7) == 0
     assert gap(variety=1) > 0.1
+
+
+def test_the_beds_of_a_ward_do_not_all_draw_in_the_same_tick(monkeypatch):
+    ward, drawn, draw = [Patient(Script(name=f"bed{n}")) for n in range(40)], [], EcgTrack._draw
+    monkeypatch.setattr(EcgTrack, "_draw", lambda *given: drawn.append(tick) or draw(*given))
+    for tick in range(110):
+        for patient in ward:
+            patient.read(Role.ECG, 50 * tick, 50 * tick + 50)
+    assert max(np.bincount(drawn)[1:]) <= 5
