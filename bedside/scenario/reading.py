@@ -1,6 +1,7 @@
 """From a scenario file, or a table like one, to a `Scenario`. See docs/scenarios.md."""
 
 import math
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -44,7 +45,7 @@ class _Top(Struct):
 def load(given: str | Path) -> Scenario:
     """A file, or a shipped scenario by its name."""
     path = Path(given)
-    if not path.exists() and not path.suffix and len(path.parts) == 1:
+    if not path.suffix and len(path.parts) == 1 and not os.path.isfile(path):  # noqa: PTH113 (it never raises)
         if path.name not in SHIPPED:
             raise BadInput(f"{given}: no such file, and an {unknown('scenario', path.name, SHIPPED)}")
         path = SHIPPED[path.name]

@@ -135,6 +135,12 @@ def test_an_exported_patient_raises_the_same_alarm_and_is_never_overwritten(beds
     assert bedside("export", "arrest", out)[0] == 2
 
 
+def test_a_folder_does_not_hide_the_shipped_scenario_of_its_name(bedside, tmp_path):
+    (tmp_path / "arrest").mkdir()
+    assert bedside("export", "arrest", "arrest/patient")[0] == 0
+    assert bedside("run", "a" * 300)[0] == 2
+
+
 def test_list_shows_scenarios_rhythms_faults_and_alarms(bedside):
     status, out, _ = bedside("list")
     assert status == 0
