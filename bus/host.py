@@ -109,9 +109,9 @@ class Host:
                         inbox.put(whole)
 
     def _post(self, message: Message) -> None:
-        if message.bed is None and not isinstance(message, Samples):
-            for name, inbox in self._inboxes.items():
-                inbox.put(replace(message, bed=name))
+        if message.bed is None and not (isinstance(message, Samples) or self._service.together):
+            for inbox in self._inboxes.values():
+                inbox.put(message)
         elif found := self._inboxes.get(message.bed or ""):
             self.rejected += not found.put(message)
 

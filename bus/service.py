@@ -68,4 +68,7 @@ class Service:
     outlasts: bool = False
     """It does not wait for a service that is late, but is told of each `Outage` and takes findings late."""
     together: bool = False
-    """One core serves several beds that are alike, so that one array operation does for them all."""
+    """One core serves several beds that are alike, so that one array operation does for them all.
+
+    It hears only what names one of them.
+    """
