@@ -4,6 +4,7 @@ broker/own.key_secret    broker/allowed/NAME.key
 NAME/own.key_secret      NAME/broker.key
 """
 
+import re
 import shutil
 from collections.abc import Sequence
 from pathlib import Path
@@ -15,6 +16,7 @@ from bus.errors import BadInput
 from bus.sockets import Context, Socket
 
 _DOMAIN = "bedside"
+_Z85 = re.compile(rb"[0-9a-zA-Z.\-:+=^!/*?&<>()\[\]{}@%$#]{40}")
 _CURE = "Make keys with `bedside keys FOLDER`, and give that folder to --keys."
 
 
@@ -24,7 +26,9 @@ def make(folder: Path, names: Sequence[str]) -> list[str]:
     try:
         for name in ("broker", *names):
             own = folder / name
-            if not (own / "own.key_secret").exists():
+            if (own / "own.key_secret").exists():
+                _load(own / "own.key_secret", secret=True)
+            else:
                 own.mkdir(mode=0o700, parents=True, exist_ok=True)
                 own.chmod(0o700)
                 zmq.auth.create_certificates(own, "own")
@@ -36,7 +40,9 @@ def make(folder: Path, names: Sequence[str]) -> list[str]:
                 shutil.copyfile(own / "own.key", folder / "broker" / "allowed" / f"{name}.key")
                 shutil.copyfile(folder / "broker" / "own.key", own / "broker.key")
     except OSError as error:
-        raise BadInput(f"{error.filename}: {error.strerror}. Name a folder that can be written.") from error
+        raise BadInput(
+            f"{error.filename or folder}: {error.strerror}. Name a folder that can be written."
+        ) from error
     return made
 
 
@@ -82,6 +88,6 @@ def _load(path: Path, *, secret: bool = False) -> tuple[bytes, bytes]:
         public, private = zmq.auth.load_certificate(path)
     except (OSError, ValueError, IndexError) as error:
         raise BadInput(f"{path}: no key can be read there. {_CURE}") from error
-    if len(public) != 40 or (secret and len(private or b"") != 40):
-        raise BadInput(f"{path}: the key is damaged. {_CURE}")
+    if not _Z85.fullmatch(public) or (secret and not _Z85.fullmatch(private or b"")):
+        raise BadInput(f"{path}: the key is damaged. Make them all anew, with `bedside keys NEW_FOLDER`.")
     return public, private or b""

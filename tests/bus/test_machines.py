@@ -57,9 +57,12 @@ def test_keys_are_private_and_kept_and_a_damaged_one_is_refused(tmp_path):
     before = secret.read_bytes()
     assert keys.make(tmp_path, ["rpeak", "guest"]) == ["guest"]
     assert (secret.read_bytes(), stat.S_IMODE(secret.stat().st_mode)) == (before, 0o600)
-    secret.write_bytes(before[:-20])
-    with pytest.raises(BadInput, match=r"own\.key_secret"):
-        keys.own_folder(tmp_path, "rpeak")
+    for damaged in (before[:-20], before[:-20] + b"~" + before[-19:]):
+        secret.write_bytes(damaged)
+        with pytest.raises(BadInput, match=r"own\.key_secret"):
+            keys.own_folder(tmp_path, "rpeak")
+        with pytest.raises(BadInput, match="anew"):
+            keys.make(tmp_path, ["rpeak"])
 
 
 class Elsewhere(Zmq):
