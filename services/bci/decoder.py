@@ -12,13 +12,13 @@ from bus.text import printable
 from services.bci import channels
 from services.bci.features import PAPER, RECENTRED, Features, LogVariance, Recentred
 from services.bci.windows import Recipe
+from services.dsp import stored
 
 VERSION = 1
 STARTS = b'{"bedside_bci":'
 CUE = "cue"  # the text of a cue that does not tell its class
 MAX_CHANNELS = 128  # the tangent space grows with their square
 DEMO = Path(__file__).with_name("demo.json")
-_MAX_BYTES = 16 << 20  # a decoder of MAX_CHANNELS takes 2 MB
 
 Method = Literal["recentred", "concat", "proto", "hist"]
 Name = Annotated[str, Meta(min_length=1, max_length=200)]
@@ -76,16 +76,11 @@ class Decoder(_Versioned, frozen=True, kw_only=True, forbid_unknown_fields=True)
 def load(model: str) -> Decoder:
     """What the setting `bci.model` names."""
     path = DEMO if model == "demo" else Path(model)
+    cure = "Set bci.model to a decoder that `bedside train bci` made, or to `demo`."
     try:
-        if not path.is_file():
-            raise ValueError("there is no such file")
-        if path.stat().st_size > _MAX_BYTES:
-            raise ValueError("it is too large to be a decoder")
-        return _parse(path.read_bytes())
-    except (OSError, ValueError) as error:
-        cause = error.strerror if isinstance(error, OSError) else error
-        refusal = f"bci.model {model}: {cause}. Name a decoder that `bedside train bci` made, or `demo`."
-        raise BadInput(printable(refusal)) from None
+        return _parse(stored.read(path, cure))
+    except ValueError as error:
+        raise BadInput(printable(f"{model}: {error}. {cure}")) from None
 
 
 def _parse(content: bytes) -> Decoder:

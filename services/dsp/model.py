@@ -8,6 +8,7 @@ import numpy as np
 import numpy.typing as npt
 
 from bus.errors import BadInput
+from services.dsp import stored
 
 os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")  # read as the library loads
 
@@ -24,10 +25,9 @@ class Model:
         options.intra_op_num_threads = options.inter_op_num_threads = 1
         options.add_session_config_entry("session.intra_op.allow_spinning", "0")
         options.log_severity_level = 4
+        content = stored.read(path, cure)
         try:
-            self._session = onnxruntime.InferenceSession(path.read_bytes(), options, ["CPUExecutionProvider"])
-        except OSError as error:
-            raise BadInput(f"{path}: {error.strerror}. {cure}") from error
+            self._session = onnxruntime.InferenceSession(content, options, ["CPUExecutionProvider"])
         except Exception as error:  # onnxruntime's errors share no base class
             raise BadInput(f"{path}: not an ONNX model, or a damaged one. {cure}") from error
         try:

@@ -7,6 +7,7 @@ import msgspec
 from msgspec import Meta, Struct
 
 from bus.errors import BadInput
+from services.dsp import stored
 
 SHIPPED = Path(__file__).with_name("pacer.json")
 STARTS = b'{"bedside_pacer"'
@@ -43,8 +44,6 @@ class Parameters(Struct, frozen=True):
 def load(path: Path) -> Parameters:
     cure = "`bedside train pacer` makes a new one."
     try:
-        return msgspec.json.decode(path.read_bytes(), type=Parameters)
-    except OSError as error:
-        raise BadInput(f"{path}: {error.strerror}. {cure}") from error
+        return msgspec.json.decode(stored.read(path, cure), type=Parameters)
     except msgspec.DecodeError as error:
         raise BadInput(f"{path}: not version 1 of the pacer's parameters ({error}). {cure}") from error

@@ -27,7 +27,7 @@ def test_a_file_of_either_design_can_be_named(name, tmp_path):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (None, "No such file"),
+        (None, "no such file"),
         (lambda: b"", "damaged"),
         (lambda: DEFAULT.shipped.read_bytes()[:5000], "damaged"),
         (strips.MODEL.read_bytes, "wrong shape"),
