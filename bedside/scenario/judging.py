@@ -74,16 +74,18 @@ class Result:
         ]
 
     def _expected(self, rule: Expect | Forbid) -> Iterator[Check]:
-        beds = [rule.bed] if rule.bed else [bed.name for bed in self.history.run.beds]
+        ends = {b.name: b.duration_s or MAX_S for b in self.history.run.beds if rule.bed in (None, b.name)}
+        tried = rule.after < max(ends.values())
         stop, wanted = rule.after + rule.within, isinstance(rule, Expect)
         when = f" from {rule.after:g} to {stop:g} s" if rule.within < MAX_S else ""
-        for bed in beds:
+        for bed, end in ends.items():
             raised = [start for start, _ in self.history.active(bed, rule.alarm)]
             hits = [at for at in raised if rule.after <= at <= stop]
             times = ", ".join(f"{at:.2f}" for at in (hits or raised)[:3])
             name = f"{bed}: {'' if wanted else 'no '}{' or '.join(rule.alarm)}{when}"
             detail = f"raised at {times} s" if raised else "never raised"
-            yield Check("expect" if wanted else "forbid", name, bool(hits) == wanted, detail)
+            detail = detail if tried else f"not tried: the recording ends at {end:.1f} s"
+            yield Check("expect" if wanted else "forbid", name, tried and bool(hits) == wanted, detail)
 
     def _in_time(self, timing: Timing) -> Check:
         name = f"{timing.bed}: {timing.condition} within {timing.limit_s:g} s of {timing.onset:.2f} s"

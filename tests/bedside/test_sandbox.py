@@ -63,6 +63,11 @@ def test_an_alarm_is_logged_once_across_a_restart_of_the_manager(at):
     assert physiological(log) == physiological(suffer(ARREST, 32))
 
 
+def test_a_restarted_manager_reports_its_own_outage_once_and_on_no_bed():
+    log = suffer(ARREST, 24, Fault(at=15.8, kind="kill", target="alarms"))
+    assert [a.bed for a in log.of(Alarm) if (a.condition, a.state) == ("service_down", "raised")] == [None]
+
+
 def test_an_alarm_survives_the_loss_of_the_manager_and_the_broker_together():
     log = suffer(ARREST, 32, *(Fault(at=18, kind="kill", target=target) for target in ("alarms", "broker")))
     assert log.states("asystole") == ["raised", "cleared", "latched"]

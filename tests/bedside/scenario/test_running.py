@@ -87,6 +87,12 @@ def test_a_fault_after_the_end_of_its_recording_is_refused_and_not_passed_untrie
     assert api.run({"duration": 8, "bed": beds, "fault": [{**fault, "at": 5}]}).events
 
 
+def test_an_alarm_that_is_forbidden_only_after_the_recording_ends_is_not_passed_untried(tmp_path):
+    table = {"duration": 8, "patient": {"file": str(save(tmp_path / "well.csv", script(fs=250), 6))}}
+    assert api.run({**table, "forbid": [{"alarm": "vfib", "after": 5}]}).passed
+    assert "not tried" in api.run({**table, "forbid": [{"alarm": "vfib", "after": 7}]}).failures[0]
+
+
 def test_a_run_converts_its_recording_once_for_the_run_its_twin_and_its_page(bedside, tmp_path, monkeypatch):
     save(tmp_path / "well.csv", script(fs=250), 6)
     (tmp_path / "s.toml").write_text(
