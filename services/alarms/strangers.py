@@ -64,7 +64,7 @@ class Strangers:
         if now - since < DOUBT_S:
             return None
         recent = self._recent(now)
-        if len(recent) < FEWEST or _is_a_rhythm(recent):
+        if len(recent) < FEWEST or _is_a_rhythm(recent, now - self._latest[-1].t_emit):
             return None
         return Cause(since, "the beats are not recognised")
 
@@ -102,12 +102,15 @@ def _are_alike(one: Beat, other: Beat, ratio: float) -> bool:
     return one.rr_s is not None and other.rr_s is not None and 1 / ratio < one.rr_s / other.rr_s < ratio
 
 
-def _is_a_rhythm(beats: list[Beat]) -> bool:
+def _is_a_rhythm(beats: list[Beat], waited_s: float) -> bool:
     """A ventricular one, or a new bundle branch block."""
     intervals = [beat.rr_s for beat in beats if beat.rr_s][1:]  # the first belongs to the rhythm before
+    if len(intervals) < 2 or max(intervals) >= STEADY * min(intervals):
+        return False
+    if len(intervals) == 2 and waited_s >= STEADY * max(intervals):
+        return False  # two can be alike by chance, and these have not gone on
     slowest, fastest = COMPRESSIONS_BPM
-    steady = len(intervals) >= 2 and max(intervals) < STEADY * min(intervals)
-    return steady and not slowest <= bpm(intervals) <= fastest
+    return not slowest <= bpm(intervals) <= fastest
 
 
 def _keep_time(times: list[float]) -> bool:

@@ -25,8 +25,9 @@ def found(*waves):
     [
         [(11.8, "N", -3), (13.6, "Q", -2), (14.8, "N", -1), (17, "N", -4)],
         [(13.1, "P", None), (16.4, "Q", -10)],
+        [(13.6, "Q", -3), (15, "Q", -2), (16.3, "N", -2)],
     ],
-    ids=["labelled normal", "only two"],
+    ids=["labelled normal", "only two", "steady by chance"],
 )
 def test_doubtful_beats_cannot_hide_an_arrest_past_the_limit(waves):
     log = alarms(found(*waves), duration_s=28)
