@@ -11,7 +11,7 @@ from bus.service import Node, Service
 from bus.transport import Transport
 
 TICK_S = 0.05  # by the wall: the longest that a node goes unticked
-_LEAD_S = 0.01  # for each bed, from announcing a run to its first sample: the time to make the bed's cores
+_LEAD_S = 0.01  # for each bed, from announcing a run to its first sample: to make its cores and read it
 _HANDOVER_S = 0.3  # by the wall: for the others to give a new broker what the last of this name left
 _MAX_BACKLOG = 20_000  # messages kept while waiting for the run to be announced
 

@@ -88,6 +88,8 @@ def runner(transport: Transport, run: Run, playbacks: Sequence[Playback], peers:
     def make_nodes(under_way: Run, joined_s: float, resume_s: float | None) -> list[Replayer]:
         if under_way.beds != run.beds:
             raise BadInput("--bus: it carries a run with other beds. Start a new bus for this one.")
+        for playback in () if joined_s else playbacks:  # a first read is slow, and the run has yet to start
+            list(_blocks(playback, -1.0, 0.0))
         block_s = next(s for most, s in _BLOCKS_S if len(run.beds) <= most) * under_way.speed
         return [Replayer(playbacks, joined_s, resume_s, block_s=block_s, seed=run.seed)]
 

@@ -5,10 +5,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bus.host import Host
-from bus.messages import Beat, Bed, EcgStatus, Pace, Progress, Run, samples
+from bus.messages import Apnea, Beat, Bed, EcgStatus, Pace, Progress, Run, samples
 from bus.settings import Settings
 from bus.signals import Channel, Role, Signal
-from services import pacer, rpeak
+from services import apnea, pacer, rpeak
 from services.dsp.chain import chain
 from tests.drive import drive, drive_together
 from tests.services.rpeak.pulses import FS, every, wave
@@ -51,6 +51,21 @@ def test_the_spikes_of_one_bed_are_not_anothers():
     paces = [message for message in said if isinstance(message, Pace)]
     assert {pace.bed for pace in paces} == {"paced"}
     assert [p.t for p in paces] == [m.t for m in drive(MONITOR, {Role.ECG: (500, x)}) if isinstance(m, Pace)]
+
+
+def test_each_bed_keeps_its_own_night():
+    t = np.arange(400)
+    dips = np.rint(94 + 4 * np.sin(t / 7))
+    nights = {"dips": dips, "calm": 97 + 0 * t, "off": np.where(abs(t - 150) < 40, np.nan, dips[::-1])}
+    beds = {
+        name: {Role.SPO2: (1, x), Role.RESP: (25, np.sin(np.arange(10_000) / 16))}
+        for name, x in nights.items()
+    }
+    said = drive_together(apnea.SERVICE.make_core, beds, block_s=1)
+    assert len({m.probability for m in said if isinstance(m, Apnea) and m.t == 150}) == 3
+    for name, signals in beds.items():
+        alone = drive_together(apnea.SERVICE.make_core, {name: signals})
+        assert by_kind(message for message in said if message.bed == name) == by_kind(alone)
 
 
 def test_a_bed_whose_samples_do_not_come_is_off_and_holds_up_no_other():

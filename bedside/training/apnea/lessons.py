@@ -7,6 +7,7 @@ import numpy as np
 import numpy.typing as npt
 
 from bedside.evaluation.apnea import Night, Score
+from services.apnea.oximetry.context import Habits
 from services.apnea.oximetry.models import Design
 from services.apnea.oximetry.readings import EPOCH, EPOCH_S, RATE_HZ, Epochs, Window
 from services.dsp.exact import Flags, Floats
@@ -56,7 +57,7 @@ def shown(design: Design, epochs: Floats, labels: Flags) -> Lessons:
     windows = [window.push(epoch) for epoch in epochs]
     readable = np.array([one is not None for one in windows])
     kept = np.array([one for one in windows if one is not None])
-    inputs = design.make_inputs()(kept) if len(kept) else np.empty((0, *design.takes))
+    inputs = design.inputs(kept, [Habits()] * len(kept)) if len(kept) else np.empty((0, *design.takes))
     padded = np.pad(labels, 1)
     around = np.column_stack([labels, padded[:-2], padded[2:]])
     following = np.vstack([epochs[1:], np.full(EPOCH, np.nan)])

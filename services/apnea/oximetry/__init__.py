@@ -14,35 +14,23 @@ TICK_S = 5  # between repeats of what still holds
 SLOWEST_HZ = 0.24  # a reading in 4 s, by a clock that may run slow; fewer cannot trace a desaturation
 
 
-class OximetryCore:
-    def __init__(self, setup: Setup, fs: float, scorer: Scorer) -> None:
-        self._bed, self._scorer = setup.bed.name, scorer
-        self._too_slow = fs < SLOWEST_HZ
-        self._epochs, self._alarm = Epochs(fs), ModelAlarm()
-        self._tick_s = math.ceil(setup.start_s / TICK_S) * TICK_S
+class _Sleeper:
+    def __init__(self, bed: str, fs: float) -> None:
+        self.epochs = Epochs(fs)
+        self._bed, self._too_slow, self._alarm = bed, fs < SLOWEST_HZ, ModelAlarm()
         self._latest: Apnea | None = None
 
-    def step(self, inputs: Sequence[Message], until: float) -> list[Message]:
-        for message in inputs:
-            if isinstance(message, Spo2) and not self._too_slow:
-                self._epochs.hear(message)
-        said: list[Message] = []
-        while self._tick_s <= until + 1e-9:
-            said += self._tick(float(self._tick_s))
-            self._tick_s += TICK_S
-        return said
+    def hear(self, block: Spo2) -> None:
+        if not self._too_slow:
+            self.epochs.hear(block)
 
-    def flush(self, end: float) -> list[Message]:
-        return []
-
-    def _tick(self, t: float) -> list[Message]:
+    def tick(self, t: float, scored: Apnea | None) -> list[Message]:
         said: list[Message] = []
         held = self._alarm.onset is not None
-        if t and not t % EPOCH_S:
-            probability = self._scorer(self._epochs.take(int(t) // EPOCH_S - 1))
-            self._alarm.hear(t, probability)
-            self._latest = Apnea(bed=self._bed, t=t, t_emit=t, probability=probability)
-            said.append(self._latest)
+        if scored:
+            self._alarm.hear(t, scored.probability)
+            self._latest = scored
+            said.append(scored)
         onset = self._alarm.onset
         if held or onset is not None:
             claim = Claim(
@@ -73,9 +61,38 @@ class OximetryCore:
         )
 
 
+class OximetryCore:
+    def __init__(self, setup: Setup, fs: float, scorer: Scorer) -> None:
+        self._scorer = scorer
+        self._sleepers: dict[str | None, _Sleeper] = {bed.name: _Sleeper(bed.name, fs) for bed in setup.beds}
+        self._tick_s = math.ceil(setup.start_s / TICK_S) * TICK_S
+
+    def step(self, inputs: Sequence[Message], until: float) -> list[Message]:
+        for message in inputs:
+            if isinstance(message, Spo2):
+                self._sleepers[message.bed].hear(message)
+        said: list[Message] = []
+        while (t := float(self._tick_s)) <= until + 1e-9:
+            scored = self._score(t) if t and not t % EPOCH_S else {}
+            for bed, sleeper in self._sleepers.items():
+                said += sleeper.tick(t, scored.get(bed))
+            self._tick_s += TICK_S
+        return said
+
+    def flush(self, end: float) -> list[Message]:
+        return []
+
+    def _score(self, t: float) -> dict[str | None, Apnea]:
+        found = self._scorer([one.epochs.take(int(t) // EPOCH_S - 1) for one in self._sleepers.values()])
+        return {
+            bed: Apnea(bed=bed, t=t, t_emit=t, probability=probability)
+            for bed, probability in zip(self._sleepers, found, strict=True)
+        }
+
+
 def make_core(setup: Setup) -> Core | None:
     signal, setting = setup.bed.signal(Role.SPO2), setup.settings.apnea.model
     if signal is None and setting == DEFAULT.name:
         return None
-    scorer = Scorer(setting)  # a model that was named is checked whatever the bed has
+    scorer = Scorer(setting, len(setup.beds))  # a model that was named is checked whatever the bed has
     return OximetryCore(setup, signal.fs, scorer) if signal else None

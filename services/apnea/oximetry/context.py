@@ -3,6 +3,8 @@
 A row is two traces of the last `TRACE_S` seconds, for the network's convolutions, and then the measures.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -18,38 +20,39 @@ MEASURES = 166
 WIDTH = 2 * TRACE_S + MEASURES
 
 
-class Context:
-    """One night's windows, in order, as rows for the model."""
+class Habits:
+    """One night so far: how often and how far SpO2 has swung, and its level, over each of `MEMORIES`."""
 
     def __init__(self) -> None:
         self._count = 0
         self._means: Floats | float = 0.0
 
-    def __call__(self, windows: Floats) -> Floats:
-        # For each of the last 90 s: how far it lies under the highest, and over the lowest, of its last 30.
-        before = sliding_window_view(windows[:, -90 - EPOCH_S + 1 :], EPOCH_S, axis=1)
-        falls, rises = before.max(axis=2) - windows[:, -90:], windows[:, -90:] - before.min(axis=2)
-        swings = [_tens(falls).max(axis=2), _tens(rises).max(axis=2), falls[:, -1], rises[:, -1]]
-        percent = np.column_stack([*_traces(windows), *_shape(windows), *_spreads(windows), *swings])
-        night = self._night(windows, falls[:, -EPOCH_S:].max(axis=1), rises[:, -EPOCH_S:].max(axis=1))
-        # A fall of 3 against one of 2 says more than 23 against 22.
-        return np.column_stack([np.sign(percent) * np.log1p(np.abs(percent)), night])
+    def after(self, epoch: Floats) -> Floats:
+        self._count += 1
+        spans = np.minimum(self._count, MEMORIES)[:, None]
+        self._means = means = self._means + (epoch - self._means) / spans
+        return np.concatenate([np.sqrt(means[:, :-1]).ravel(), means[:, -1] - epoch[-1], np.log(spans[-1])])
 
-    def _night(self, windows: Floats, fall: Floats, rise: Floats) -> Floats:
-        """How often and how far SpO2 has swung, and its level against now, over each of `MEMORIES`."""
-        travel = np.abs(np.diff(windows[:, -EPOCH_S - 1 :])).sum(axis=1)
-        level = windows[:, -EPOCH_S:].mean(axis=1) / 4
-        epochs = np.column_stack(
-            [fall >= 2, fall >= 3, fall >= 4, rise >= 2, rise >= 3, np.log1p(fall), np.log1p(travel), level]
-        )
-        rows = []
-        for epoch in epochs:
-            self._count += 1
-            spans = np.minimum(self._count, MEMORIES)[:, None]
-            self._means = means = self._means + (epoch - self._means) / spans
-            habits, levels = np.sqrt(means[:, :-1]).ravel(), means[:, -1] - epoch[-1]
-            rows.append(np.concatenate([habits, levels, np.log(spans[-1])]))
-        return np.array(rows)
+
+def rows(windows: Floats, nights: Sequence[Habits]) -> Floats:
+    """Each window is the next of its night."""
+    # For each of the last 90 s: how far it lies under the highest, and over the lowest, of its last 30.
+    before = sliding_window_view(windows[:, -90 - EPOCH_S + 1 :], EPOCH_S, axis=1)
+    falls, rises = before.max(axis=2) - windows[:, -90:], windows[:, -90:] - before.min(axis=2)
+    swings = [_tens(falls).max(axis=2), _tens(rises).max(axis=2), falls[:, -1], rises[:, -1]]
+    percent = np.column_stack([*_traces(windows), *_shape(windows), *_spreads(windows), *swings])
+    epochs = _epochs(windows, falls[:, -EPOCH_S:].max(axis=1), rises[:, -EPOCH_S:].max(axis=1))
+    habits = np.array([night.after(epoch) for night, epoch in zip(nights, epochs, strict=True)])
+    # A fall of 3 against one of 2 says more than 23 against 22.
+    return np.column_stack([np.sign(percent) * np.log1p(np.abs(percent)), habits])
+
+
+def _epochs(windows: Floats, fall: Floats, rise: Floats) -> Floats:
+    travel = np.abs(np.diff(windows[:, -EPOCH_S - 1 :])).sum(axis=1)
+    level = windows[:, -EPOCH_S:].mean(axis=1) / 4
+    return np.column_stack(
+        [fall >= 2, fall >= 3, fall >= 4, rise >= 2, rise >= 3, np.log1p(fall), np.log1p(travel), level]
+    )
 
 
 def _tens(seconds: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """The two designs of model, and the one that a setting names."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -25,17 +25,17 @@ class Design:
     rate_hz: int
     width: int
     takes: tuple[int, ...]
-    make_inputs: Callable[[], Callable[[Floats], Floats]]
-    """For one night: a function from its next windows to the model's inputs."""
+    inputs: Callable[[Floats, Sequence[context.Habits]], Floats]
+    """From windows, and the night that each continues."""
 
     @property
     def shipped(self) -> Path:
         return Path(__file__).with_name(f"{self.name}.onnx")
 
 
-DEFAULT = Design("default", 1, context.PAST_S, (context.WIDTH,), context.Context)
+DEFAULT = Design("default", 1, context.PAST_S, (context.WIDTH,), context.rows)
 ZLEEPNET = Design(
-    "zleepnet", RATE_HZ, zleepnet.SIDE**2, (1, zleepnet.SIDE, zleepnet.SIDE), lambda: zleepnet.images
+    "zleepnet", RATE_HZ, zleepnet.SIDE**2, (1, zleepnet.SIDE, zleepnet.SIDE), lambda x, _: zleepnet.images(x)
 )
 DESIGNS = {design.name: design for design in (DEFAULT, ZLEEPNET)}
 
@@ -45,9 +45,9 @@ def path_of(setting: str) -> Path:
 
 
 class Scorer:
-    """One night's epochs, in order, through the model that `setting` names."""
+    """Each bed's epochs, in order, through the model that `setting` names."""
 
-    def __init__(self, setting: str) -> None:
+    def __init__(self, setting: str, beds: int) -> None:
         from services.dsp.model import load  # onnxruntime is not loaded for a ward without SpO2
 
         path = path_of(setting)
@@ -66,12 +66,21 @@ class Scorer:
         trial = self._model(np.zeros((1, *design.takes), np.float32))
         if not (trial.min() >= 0 and abs(trial.sum() - 1) < 1e-3):
             raise BadInput(f"{path}: its two outputs are not probabilities that add up to 1. {_CURE}")
-        self._window, self._inputs = Window(design.rate_hz, design.width), design.make_inputs()
+        self._inputs = design.inputs
+        self._nights = [(Window(design.rate_hz, design.width), context.Habits()) for _ in range(beds)]
 
-    def __call__(self, epoch: Floats) -> float | None:
-        """The probability of apnea; None on dropout."""
-        window = self._window.push(epoch)
-        if window is None:
-            return None
-        probability = round(float(self._model(self._inputs(window[None]).astype(np.float32))[0, 1]), 5)
-        return probability if 0 <= probability <= 1 else None
+    def __call__(self, epochs: Sequence[Floats]) -> list[float | None]:
+        """The probability of apnea in each bed's next epoch; None on dropout."""
+        windows = [window.push(epoch) for (window, _), epoch in zip(self._nights, epochs, strict=True)]
+        whole = [bed for bed, window in enumerate(windows) if window is not None]
+        found: list[float | None] = [None] * len(windows)
+        if whole:
+            rows = self._inputs(
+                np.array([windows[bed] for bed in whole]), [self._nights[bed][1] for bed in whole]
+            )
+            for bed, row in zip(whole, rows.astype(np.float32), strict=True):
+                probability = round(
+                    float(self._model(row[None])[0, 1]), 5
+                )  # alone, to round alike in any ward
+                found[bed] = probability if 0 <= probability <= 1 else None
+        return found

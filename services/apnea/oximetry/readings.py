@@ -1,6 +1,7 @@
 """An oximeter's samples, at any rate, as unbroken windows of whole percent that end every 30 s."""
 
 import numpy as np
+from msgspec.structs import replace
 
 from bus.messages import Samples
 from services.dsp.exact import Floats
@@ -29,10 +30,15 @@ class Epochs:
 
     def __init__(self, fs: float) -> None:
         self._fs = fs
+        self._unread: list[Samples] = []
         self._open: dict[int, Floats] = {}
         self._next = 0
 
     def hear(self, block: Samples) -> None:
+        """Each must follow on from the last."""
+        self._unread.append(block)
+
+    def _file(self, block: Samples) -> None:
         first, values = held(block, self._fs, RATE_HZ)
         for number in range(max(first // EPOCH, self._next), -(-(first + len(values)) // EPOCH)):
             epoch = self._open.setdefault(number, np.full(EPOCH, np.nan))
@@ -41,6 +47,9 @@ class Epochs:
             epoch[max(-offset, 0) :][: len(part)] = part
 
     def take(self, number: int) -> Floats:
+        if unread := self._unread:
+            self._file(replace(unread[0], data=np.hstack([block.data for block in unread])))
+            unread.clear()
         self._next = number + 1
         epoch = self._open.get(number, np.full(EPOCH, np.nan))
         self._open = {later: kept for later, kept in self._open.items() if later > number}
