@@ -17,6 +17,7 @@ from bus.watchdog import HEARTBEAT_S
 from bus.wire import Envelope
 
 _EARLY_S = 1.0  # by the wall: no honest message is dated further ahead of the run clock
+_BURST = 64  # messages that are sent together
 
 
 class Link:
@@ -79,11 +80,15 @@ class Link:
         self.send([started, self.heartbeat()])
 
     def send(self, messages: Iterable[Message]) -> None:
+        burst = []
         for message in messages:
-            envelope = self._outbox.wrap(message, wall := self._transport.wall())
-            self._store.keep(envelope)
-            self._post([envelope])
-            self._beat(wall)  # so that a long step, which is slow but not frozen, is not killed for it
+            burst.append(self._outbox.wrap(message, wall := self._transport.wall()))
+            self._store.keep(burst[-1])
+            if len(burst) == _BURST or wall >= self._next_heartbeat:
+                self._post(burst)
+                burst = []
+                self._beat(wall)  # so that a long step, which is slow but not frozen, is not killed for it
+        self._post(burst)
 
     def poll(self, timeout_s: float) -> list[Message]:
         """What has arrived, after waiting at most `timeout_s` for the first of it."""
@@ -124,8 +129,7 @@ class Link:
 
     def _post(self, envelopes: Iterable[Envelope]) -> None:
         if not self._is_cut_off():
-            for envelope in envelopes:
-                self._transport.send(envelope)
+            self._transport.send(envelopes)
 
     def _is_cut_off(self) -> bool:
         return bool(self._gremlin.faults) and self._gremlin.cuts_off(self.now())

@@ -1,5 +1,7 @@
 """A broker and its transports in memory, with a clock set by hand: the bus of a virtual run with faults."""
 
+from collections.abc import Iterable
+
 from bus import wire
 from bus.messages import Heartbeat
 from bus.store import Store
@@ -91,8 +93,9 @@ class Port:
     def wall(self) -> float:
         return self._network.wall
 
-    def send(self, envelope: Envelope) -> None:
-        self._network.carry(envelope)
+    def send(self, envelopes: Iterable[Envelope]) -> None:
+        for envelope in envelopes:
+            self._network.carry(envelope)
 
     def receive(self, timeout_s: float) -> list[Envelope]:
         arrived, self.queue = self.queue, []

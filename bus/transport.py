@@ -2,6 +2,7 @@
 
 import os
 import time
+from collections.abc import Iterable
 from typing import Protocol
 
 import zmq
@@ -30,7 +31,7 @@ class Transport(Protocol):
     def wall(self) -> float:
         """A monotonic clock."""
 
-    def send(self, envelope: Envelope) -> None: ...
+    def send(self, envelopes: Iterable[Envelope]) -> None: ...
 
     def receive(self, timeout_s: float) -> list[Envelope]: ...
 
@@ -73,8 +74,10 @@ class Zmq:
     def wall(self) -> float:
         return time.monotonic()
 
-    def send(self, envelope: Envelope) -> None:
-        send(self._out, wire.encode(envelope))
+    def send(self, envelopes: Iterable[Envelope]) -> None:
+        """All are encoded first, so that they leave in a burst and wake each reader once."""
+        for frames in [wire.encode(envelope) for envelope in envelopes]:
+            send(self._out, frames)
 
     def receive(self, timeout_s: float) -> list[Envelope]:
         ready = dict(self._poller.poll(max(round(timeout_s * 1000), 0)))
