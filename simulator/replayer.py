@@ -21,7 +21,7 @@ _MAX_VALUES = 2**18  # in one message: 1 MiB
 _MAX_STEP_S = 60.0  # of signal in one tick, which bounds memory however far behind it is
 # By the wall, for up to so many beds. A longer block costs less for each sample, and adds its length to the
 # latency. Each ends where the alarm manager ticks, so that an alarm waits for no block.
-_BLOCKS_S = ((64, TICK_S), (math.inf, 0.1))
+_BLOCKS_S = ((128, TICK_S), (math.inf, 0.1))
 _REPEAT_S = 15.0  # after a restart it sends this much again, since the last one's history died with it
 
 
