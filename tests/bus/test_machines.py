@@ -74,7 +74,7 @@ def test_a_host_whose_clock_is_a_day_out_finds_the_run_clock_through_the_bus(add
     with closing(Bench(address)) as bench:
         replayer = bench.join(name="replayer")
         replayer.start(Run(beds=(), speed=2))
-        bench.until(lambda: replayer.now() > 0.2)
+        bench.until(lambda: replayer.now() > 0.6)  # the far clock lags by the time that a heartbeat takes
         far = bench.join(Heartbeat, transport=Elsewhere)
         bench.until(lambda: far.run)
         assert 0.2 < far.joined_s <= far.now() <= replayer.now()
