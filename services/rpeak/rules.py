@@ -27,6 +27,7 @@ SOLID_HEIGHT_MV = 0.12  # of envelope: the same
 NOISE_MARGIN = 3.0  # backgrounds on top: about the most that steady noise adds to a swing
 BACKGROUND_MV = 0.03  # at most, since in a fast rhythm the background is the beats themselves
 FAMILIAR = 0.6  # of the usual height: a faint wave this high is a low-voltage ECG's own beat
+FAMILIAR_SWING = 0.3  # of the usual swing too: chest compressions have the envelope of a mere P wave
 
 P_SWING = 0.7  # of the usual beat's, at most
 P_RANGE = (0.6, 1.5)  # times the usual P wave
@@ -63,7 +64,11 @@ class Verdict(Struct, frozen=True, gc=False):
 
 def clears_floor(seen: Sighting, usual: Usual) -> bool:
     """Whether some lead shows more than noise or a P wave could."""
-    familiar = usual.established and seen.height >= FAMILIAR * sum(map(mul, seen.weights, usual.height))
+    familiar = (
+        usual.established
+        and seen.height >= FAMILIAR * sum(map(mul, seen.weights, usual.height))
+        and seen.swing >= FAMILIAR_SWING * sum(map(mul, seen.weights, usual.swing))
+    )
     for lead, hump in enumerate(seen.candidate.humps):
         background = min(hump.background, BACKGROUND_MV)
         if not seen.weights[lead] or hump.swing < FAINT_MV + background:

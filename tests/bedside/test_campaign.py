@@ -4,6 +4,7 @@ import tomllib
 
 import pytest
 
+from bedside import api
 from bedside.campaign import conduct
 from bedside.campaign.design import Design
 from bedside.control import silence
@@ -116,3 +117,17 @@ def test_the_hardest_known_seeds_pass(seed):
 def test_a_longer_campaign_passes(bedside):
     status, out, _ = bedside("campaign", "--runs", 200, "--seed", 1000)
     assert status == 0, out
+
+
+def test_p_waves_after_chest_compressions_are_not_taken_for_beats():
+    scenario = {
+        "duration": 36,
+        "seed": 29011,
+        "strict": True,
+        "patient": {"variety": 0.48, "fs": 360},
+        "step": [{"at": 11, "rhythm": "ventricular_standstill"}],
+        "fault": [{"at": 14.09, "kind": "cpr", "duration": 6}],
+    }
+    result = api.run(scenario)
+    assert result.passed
+    assert not [event for event in result.events if event["topic"] == "beat" and event["t"] > 21]
