@@ -4,19 +4,18 @@ broker/own.key_secret    broker/allowed/NAME.key
 NAME/own.key_secret      NAME/broker.key
 """
 
-import re
 import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
 import zmq.auth
 from zmq.auth.thread import ThreadAuthenticator
+from zmq.utils.z85 import Z85CHARS
 
 from bus.errors import BadInput
 from bus.sockets import Context, Socket
 
 _DOMAIN = "bedside"
-_Z85 = re.compile(rb"[0-9a-zA-Z.\-:+=^!/*?&<>()\[\]{}@%$#]{40}")
 _CURE = "Make keys with `bedside keys FOLDER`, and give that folder to --keys."
 
 
@@ -88,6 +87,10 @@ def _load(path: Path, *, secret: bool = False) -> tuple[bytes, bytes]:
         public, private = zmq.auth.load_certificate(path)
     except (OSError, ValueError, IndexError) as error:
         raise BadInput(f"{path}: no key can be read there. {_CURE}") from error
-    if not _Z85.fullmatch(public) or (secret and not _Z85.fullmatch(private or b"")):
+    if not _is_key(public) or (secret and not _is_key(private or b"")):
         raise BadInput(f"{path}: the key is damaged. Make them all anew, with `bedside keys NEW_FOLDER`.")
     return public, private or b""
+
+
+def _is_key(text: bytes) -> bool:
+    return len(text) == 40 and set(text) <= set(Z85CHARS)

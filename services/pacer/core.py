@@ -33,8 +33,8 @@ class PacerCore:
             else:
                 self._analysts[self._stack.numbers[message.bed]].news.append(message)
         said: list[Message] = []
-        if until >= self._tick:
-            self._read()
+        if self._scanner and until >= self._tick:
+            self._read(self._scanner)
         while until >= (now := self._tick):
             self._tick += TICK_S
             for analyst in self._analysts:
@@ -42,19 +42,16 @@ class PacerCore:
         return said
 
     def flush(self, end: float) -> list[Message]:
-        self._read()
-        for analyst, candidates in zip(
-            self._analysts, self._scanner.flush() if self._scanner else (), strict=False
-        ):
-            analyst.candidates += candidates
+        if self._scanner:
+            self._read(self._scanner)
+            for analyst, candidates in zip(self._analysts, self._scanner.flush(), strict=True):
+                analyst.candidates += candidates
         return [message for analyst in self._analysts for message in analyst.flush(end)]
 
-    def _read(self) -> None:
-        if not self._scanner:
-            return
+    def _read(self, scanner: Scanner) -> None:
         stack, unread, self._unread = self._stack, self._unread, []
         for block in stack.take(unread):
-            contact, found = self._scanner.push(block)
+            contact, found = scanner.push(block)
             index = stack.origin + stack.count - block.shape[1]
             samples = contact.samples.reshape(*stack.shape, -1).swapaxes(0, 1)
             missing = np.logical_and.reduce(contact.missing.reshape(*stack.shape, -1))
