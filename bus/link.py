@@ -17,6 +17,7 @@ from bus.watchdog import HEARTBEAT_S
 from bus.wire import Envelope
 
 _EARLY_S = 1.0  # by the wall: no honest message is dated further ahead of the run clock
+_DEAF_S = 2 * HEARTBEAT_S  # with not even the broker's heartbeat
 _BURST = 64  # messages that are sent together
 
 
@@ -50,7 +51,7 @@ class Link:
         self._announced: Run | None = None  # known, but not yet its clock
         self._brokers = 0
         self._ready_at: float | None = None
-        self._next_heartbeat = 0.0
+        self._next_heartbeat = self._heard_at = 0.0
         transport.open(self._outbox.sender, self._prefixes)
 
     @property
@@ -99,6 +100,11 @@ class Link:
             self._brokers, self._next_heartbeat = self._transport.brokers, 0.0
             self._post(self._store.copies(None))
             self.send(filter(None, [self.run]))
+            self._reassembly.wait_anew()
+        if wall - self._heard_at > _DEAF_S:
+            self._reassembly.wait_anew()
+        if arrived:
+            self._heard_at = wall
         if self._ready_at is None and self._brokers and self._transport.welcomed:
             self._ready_at = wall
         due = [envelope for envelope in arrived if self._admit(envelope)]

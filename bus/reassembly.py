@@ -106,6 +106,11 @@ class Reassembly:
                     requests.setdefault(sender, {})[key] = numbers
         return requests
 
+    def wait_anew(self) -> None:
+        """The bus itself was down, so no sender has yet had its chance to answer."""
+        for stream in self._behind.values():
+            stream.stuck_since = None
+
     def _skip(self, stream: _Stream, to: int) -> None:
         if to > stream.next:
             self.lost += to - stream.next

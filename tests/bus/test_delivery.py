@@ -90,6 +90,29 @@ def test_what_cannot_be_had_again_is_counted_and_never_vouched_for():
     assert (pair.vouched_wrongly(), pair.heard[-1]) == ([], pair.sent[-1])
 
 
+@pytest.mark.parametrize("outages_s", [[5], [0.5, 0.8, 0.8, 0.8, 2]])
+def test_nothing_is_given_up_while_there_is_no_broker_to_ask_through(outages_s):
+    pair = Pair()
+    pair.play(1)
+    for outage_s in (0.3, *outages_s):
+        pair.network.kill_broker()
+        pair.play(outage_s)
+        pair.network.start_broker()
+        pair.play(STEP_S)  # long enough to see the gap, but not to fill it
+    pair.play(1)
+    assert (of_bed(pair.heard, "a"), pair.reader.heartbeat().lost) == (of_bed(pair.sent, "a"), 0)
+
+
+def test_what_a_dead_sender_owes_is_given_up_while_others_are_heard():
+    pair = Pair(fault("partition", duration=0.5))
+    pair.play(0.7)
+    owed = pair.sent[-2]
+    pair.sender = Link(Port(pair.network, 3), "sender", ())
+    assert owed not in pair.heard
+    pair.play(3)
+    assert owed in pair.heard
+
+
 @pytest.mark.parametrize("late_s", [30, 90])  # at 90 s its first request finds nothing left
 def test_a_late_joiner_gets_the_recent_past_and_counts_the_rest_as_no_loss(late_s):
     pair = Pair()
