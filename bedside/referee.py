@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from operator import itemgetter
 
 from msgspec.structs import replace
 
@@ -51,7 +52,7 @@ class Referee:
         self._limits = dict.fromkeys(self._beds, run.settings.alarms)
         self._truths: dict[str | None, Truth] = {}
         self._due: dict[str | None, dict[str, tuple[str, ...]]] = defaultdict(dict)
-        self._active: set[tuple[str | None, str]] = set()
+        self._active: dict[tuple[str | None, str], tuple[Alarm, float]] = {}  # with when each was said
         self._open: dict[tuple[str | None, str], Timing] = {}  # awaited still, in time or not
         self._closed: dict[str | None, list[Timing]] = defaultdict(list)
         self._next_deadline = math.inf
@@ -66,20 +67,14 @@ class Referee:
         if not isinstance(message, Alarm):
             return []
         if message.state == "cleared":
-            self._active.discard((message.bed, message.condition))
+            self._active.pop((message.bed, message.condition), None)
         if message.state != "raised":
             return []
-        self._active.add((message.bed, message.condition))
+        self._active[message.bed, message.condition] = message, at
         said: list[Message] = []
         for name, answers in self._due[message.bed].items():
             if message.condition in answers and (timing := self._open.pop((message.bed, name), None)):
-                elapsed_s = at - timing.onset
-                verdict = "pass" if elapsed_s <= timing.limit_s else "miss"
-                timed = replace(
-                    timing, t_emit=at, verdict=verdict, raised=message.t_emit, elapsed_s=elapsed_s
-                )
-                self._close(timed)
-                said += [timed, self._timings(message.bed, at)]
+                said += [self._time(timing, message, at, at), self._timings(message.bed, at)]
         return said
 
     def tick(self, at: float) -> list[Message]:
@@ -100,7 +95,7 @@ class Referee:
             return []
         self._limits[board.bed] = board.limits
         truth = self._truths.get(board.bed)
-        return self._on_truth(replace(truth, t=board.t_emit), at) if truth else []
+        return self._on_truth(replace(truth, t=board.t_emit, t_emit=at), at) if truth else []
 
     def _on_truth(self, truth: Truth, at: float) -> list[Message]:
         bed, before = truth.bed, self._due[truth.bed]
@@ -112,19 +107,28 @@ class Referee:
                 and ended.verdict == "miss"
             ):
                 self._close(ended)
+        said: list[Message] = []
         for name, answers in self._due[bed].items():
-            limit_s = CONDITIONS[name].limit_s
-            if (
-                limit_s
-                and name not in before
-                and not any((bed, answer) in self._active for answer in answers)
-            ):
-                timing = Timing(
-                    bed=bed, t=truth.t, condition=name, onset=truth.t, limit_s=limit_s, verdict="waiting"
-                )
+            if name in before or not (limit_s := CONDITIONS[name].limit_s):
+                continue
+            timing = Timing(
+                bed=bed, t=truth.t, condition=name, onset=truth.t, limit_s=limit_s, verdict="waiting"
+            )
+            active = (self._active[bed, answer] for answer in answers if (bed, answer) in self._active)
+            alarm, alarm_at = min(active, key=itemgetter(1), default=(None, 0.0))
+            if alarm is None:
                 self._open[bed, name] = timing
                 self._next_deadline = min(self._next_deadline, self._deadline(timing))
-        return [self._timings(bed, at)]
+            elif alarm.t_emit > truth.t_emit:  # a fault of the bus let the alarm overtake the truth
+                said.append(self._time(timing, alarm, alarm_at, at))
+        return [*said, self._timings(bed, at)]
+
+    def _time(self, timing: Timing, alarm: Alarm, alarm_at: float, at: float) -> Timing:
+        elapsed_s = alarm_at - timing.onset
+        verdict = "pass" if elapsed_s <= timing.limit_s else "miss"
+        timed = replace(timing, t_emit=at, verdict=verdict, raised=alarm.t_emit, elapsed_s=elapsed_s)
+        self._close(timed)
+        return timed
 
     def _deadline(self, timing: Timing) -> float:
         """Infinite once judged, and where the signal ends before the limit does."""

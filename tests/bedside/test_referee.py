@@ -61,6 +61,11 @@ def test_an_alarm_that_is_already_active_is_not_awaited_again():
     assert verdicts(truth(20, 45), raised("hr_low", 25), truth(40, 42)) == [("hr_low", "pass", 5)]
 
 
+def test_an_alarm_that_overtakes_the_truth_on_the_bus_is_timed_all_the_same():
+    assert verdicts(raised("asystole", 24), truth(20, 0), late_s=7) == [("asystole", "miss", 11)]
+    assert verdicts(raised("asystole", 19), truth(20, 0)) == []
+
+
 def test_either_ventricular_alarm_answers_vtach_and_no_rate_alarm_is_awaited():
     vtach = Truth(bed="a", t=20, t_emit=20, rhythm="vtach", rate=180, shows=("vtach",))
     assert verdicts(vtach, raised("vfib", 25)) == [("vtach", "pass", 5)]
