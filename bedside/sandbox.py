@@ -4,6 +4,7 @@ import itertools
 import math
 import signal
 from collections.abc import Callable, Iterator, Sequence
+from operator import itemgetter
 
 from msgspec.structs import replace
 
@@ -46,17 +47,15 @@ class _Process:
         if self._dead:
             return
         self._dead, self._stopped = sig == signal.SIGKILL, sig == signal.SIGSTOP
-        if self._runner and self._dead:
-            self._runner.link.close()
-        elif not self._make_runner:
-            network = self._network
-            (
-                network.kill_broker
-                if self._dead
-                else network.stop_broker
-                if self._stopped
-                else network.continue_broker
-            )()
+        if self._make_runner:
+            if self._runner and self._dead:
+                self._runner.link.close()
+        elif self._dead:
+            self._network.kill_broker()
+        elif self._stopped:
+            self._network.stop_broker()
+        else:
+            self._network.continue_broker()
 
     def turn(self) -> None:
         if self._dead or self._stopped or self._network.wall < self._starts_at - 1e-9:
@@ -115,29 +114,32 @@ class Sandbox:
     def _step(self, now: float) -> None:
         before, self._network.wall = self._network.wall, now
         arrived: list[Message] = []
-        for _ in range(_ROUNDS):
+        broker = self._processes.get("broker")
+        # A new one is heard before it has carried any answer, and live a crash loop kills it that soon.
+        for _ in range(_ROUNDS if broker and broker.is_well else 1):
             self._network.carried_mail = False
             for process in self._processes.values():
                 process.turn()
             arrived += self._link.poll(0)
             if not self._network.carried_mail:
                 break
-        dated, late = list[Message](), set[tuple[type, str | None]]()
+        dated, late = list[tuple[float, Message]](), set[tuple[type, str | None]]()
         for message in sorted(arrived, key=virtual.order):
             stream = (type(message), message.bed)  # what follows a late one must not overtake it
             if isinstance(message, LOGGED) and (
                 stream in late or (before and message.t_emit < before - 1e-6)
             ):
                 late.add(stream)
-                message = replace(message, t_emit=now)
-            dated.append(message)
-        for message in sorted(dated, key=lambda message: message.t_emit):
-            self._observer.hear(message, message.t_emit)
+            dated.append((now if stream in late else message.t_emit, message))
+        for seen, message in sorted(dated, key=itemgetter(0)):
+            self._observer.hear(message, seen)
         self._observer.tick()
 
-    def _take(self, message: Message, _: float) -> None:
+    def _take(self, message: Message, seen: float) -> None:
         if isinstance(message, Alarm) and message.bed is None and message.state in ("raised", "cleared"):
             self._alarmed = message.state == "raised"
+        if seen != message.t_emit:
+            message = replace(message, t_emit=seen)
         self._said.append(replace(message, pid=None) if isinstance(message, Status) else message)
 
     def _launch(self, name: str) -> _Process:

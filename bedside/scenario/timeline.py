@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 from bedside.scenario.judging import Result
 from bus.messages import Alarm, Status
-from bus.truth import Truth
 
 
 class Moment(NamedTuple):
@@ -23,13 +22,15 @@ def of(result: Result) -> list[Moment]:
         Moment(f.at, bed or "every bed", f"fault: {f.kind} for {f.duration:g} s")
         for bed, f in plan.signal_faults
     ]
+    patients = result.history if result.live else result.twin  # in virtual time a fault can redate a truth
+    for bed in patients.run.beds:
+        for truth in patients.truths(bed.name):
+            shows = "".join(f", {name}" for name in truth.shows if name != truth.rhythm)
+            rate = f" at {truth.rate:.0f}" if truth.rate else ""
+            moments.append(Moment(truth.t_emit, bed.name, f"patient: {truth.rhythm}{rate}{shows}"))
     for at, message in result.history.entries:
         where = message.bed or "monitor"
-        if isinstance(message, Truth):
-            shows = "".join(f", {name}" for name in message.shows if name != message.rhythm)
-            rate = f" at {message.rate:.0f}" if message.rate else ""
-            moments.append(Moment(message.t_emit, where, f"patient: {message.rhythm}{rate}{shows}"))
-        elif isinstance(message, Status) and (message.state == "down" or message.restarts):
+        if isinstance(message, Status) and (message.state == "down" or message.restarts):
             moments.append(Moment(at, message.service, message.state))
         elif isinstance(message, Alarm) and message.state in ("raised", "cleared"):
             detail = f" ({message.detail})" if message.detail else ""

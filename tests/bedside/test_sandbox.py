@@ -112,6 +112,14 @@ def test_the_same_seed_gives_the_same_log_and_another_seed_another():
     assert logged(1) == logged(1) != logged(2)
 
 
+def test_an_arrest_during_a_crash_loop_of_the_broker_is_announced_as_soon_as_a_broker_lives():
+    log = suffer(ARREST, 24, Fault(at=12, kind="crash_loop", target="broker", duration=6))
+    back = log.of(Status)[-1]
+    assert (back.service, back.state) == ("broker", "up")
+    assert back.t_emit < log.first("asystole").t_emit < back.t_emit + 1
+    assert log.timing("asystole").elapsed_s == pytest.approx(log.first("asystole").t_emit - 11.65, abs=0.01)
+
+
 def test_a_broker_replaced_during_a_partition_still_learns_of_the_run():
     faults = Fault(at=4, kind="partition", target="broker"), Fault(at=12, kind="kill", target="replayer")
     log = suffer(WELL, 20, *faults)

@@ -8,6 +8,7 @@ import pytest
 
 import bedside as api
 from bedside import plan
+from bedside.scenario import timeline
 from bedside.scenario.reading import SHIPPED
 from tests.cases import save, script
 from tests.running import read_events, select
@@ -64,6 +65,11 @@ def test_a_late_alarm_passes_only_behind_a_technical_one():
     fault = {"at": 6, "kind": "crash_loop", "target": "rpeak", "duration": 11}
     result = api.run({**ARREST, "duration": 25, "fault": [fault]})
     assert (result.time_to_alarm("asystole") > 10, result.passed) == (True, True)
+
+
+def test_the_timeline_dates_a_patients_change_by_when_it_happened_and_not_when_the_log_heard():
+    result = api.run({**ARREST, "fault": [{"at": 5, "kind": "partition", "target": "broker"}]})
+    assert (6, "bed1", "patient: asystole") in timeline.of(result)
 
 
 def test_faults_are_laid_over_a_recording_on_the_run_clock(tmp_path):
