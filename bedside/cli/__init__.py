@@ -7,7 +7,7 @@ import typer
 from bedside import entry
 from bedside.cli import ec13, evaluate, monitoring, plain, processes, scenarios, train
 
-app = plain.group(
+app = plain.Group(
     "A bedside monitor simulator that earns and times each alarm. Not a medical device.",
     epilog="Exit status: 0 done; 1 a time limit or a test was missed; 2 bad input.",
     add_completion=False,
@@ -27,8 +27,8 @@ for command in (
     processes.tap,
     processes.keys,
 ):
-    app.command(cls=plain.Command)(command)
-app.command("list", cls=plain.Command)(scenarios.list_)
+    app.command()(command)
+app.command("list")(scenarios.list_)
 app.add_typer(evaluate.app, name="evaluate")
 app.add_typer(train.app, name="train")
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from bedside.evaluation.report import Report
     from bus.settings import Settings
 
-app = plain.group("Score the monitor against reference labels.")
+app = plain.Group("Score the monitor against reference labels.")
 
 Paths = Annotated[
     list[Path] | None,
@@ -27,7 +27,7 @@ Paths = Annotated[
 ]
 
 
-@app.command(cls=plain.Command)
+@app.command()
 def qrs(
     paths: Paths = None,
     annotator: Annotated[
@@ -61,7 +61,7 @@ def qrs(
     )
 
 
-@app.command(cls=plain.Command)
+@app.command()
 def steps(
     phases: Annotated[
         int | None,
@@ -80,7 +80,7 @@ def steps(
     run(lambda s: evaluate(s, phases=phases or (8 if live else 60), live=live), settings, assignments, json)
 
 
-@app.command(cls=plain.Command)
+@app.command()
 def noise(
     data: Annotated[
         Path | None,
@@ -125,7 +125,7 @@ def _add(name: str, about: str) -> None:
         evaluate = importlib.import_module(f"bedside.evaluation.{name.replace('-', '_')}").evaluate
         run(lambda s: evaluate(paths or [], s, jobs=jobs), settings, assignments, json, scheduler)
 
-    app.command(name, help=about, cls=plain.Command)(command)
+    app.command(name, help=about)(command)
 
 
 # Each is a module of `bedside.evaluation` with `evaluate(paths, settings, *, jobs)`.

@@ -1,12 +1,15 @@
 """Help as plain text. Typer's Rich pages would read brackets as markup, and `40:100:20` as an emoji."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import typer
 from typer.core import TyperArgument, TyperCommand
 
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
-class Command(TyperCommand):
+
+class _Command(TyperCommand):
     """Shows each argument as its metavar spells it, with no Python type, and never cuts its summary short."""
 
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
@@ -30,5 +33,9 @@ class Command(TyperCommand):
         return (self.help or "").partition("\n")[0]
 
 
-def group(about: str, **rest: Any) -> typer.Typer:
-    return typer.Typer(help=about, short_help=about, no_args_is_help=True, rich_markup_mode=None, **rest)
+class Group(typer.Typer):
+    def __init__(self, about: str, **rest: Any) -> None:
+        super().__init__(help=about, short_help=about, no_args_is_help=True, rich_markup_mode=None, **rest)
+
+    def command(self, name: str | None = None, **rest: Any) -> Callable[[_Function], _Function]:
+        return super().command(name, cls=_Command, **rest)

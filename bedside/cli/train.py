@@ -10,7 +10,7 @@ from bedside.cli import bci, plain
 from bedside.cli import options as o
 from bus.errors import BadInput
 
-app = plain.group(
+app = plain.Group(
     "Rebuild a shipped model from a seed, which needs the `train` extra; or make a BCI decoder."
 )
 
@@ -34,7 +34,7 @@ def _add(name: str, about: str) -> None:
                 f"training needs {error.name}. In the checkout, run: pip install '.[train]'"
             ) from error
 
-    app.command(name, help=about, cls=plain.Command)(command)
+    app.command(name, help=about)(command)
 
 
 # Each is a module of `bedside.training` with `train(data, out, seed)`.
@@ -42,4 +42,4 @@ _add("labels", "The beat labeller, from mitdb.")
 _add("vfib", "The fibrillation detector, from vfdb, cudb and other databases.")
 _add("pacer", "The pacer analyzer's classifiers, from simulated patients. Needs no data.")
 _add("apnea", "The apnea models, from nights of SpO2.")
-app.command("bci", cls=plain.Command)(bci.train)
+app.command("bci")(bci.train)
