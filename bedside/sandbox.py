@@ -23,7 +23,7 @@ from simulator.playback import Playback
 
 FINE_S = 0.2  # the step while anything is amiss, and so the grain of every delay that a fault causes
 COARSE_S = 10.0
-STARTUP_S = 0.6  # from a launch to its first heartbeat: about what a live process takes
+STARTUP_S = 0.4  # from a launch to its first heartbeat: about what a live process takes
 _ROUNDS = 3  # in one step, for a request to be sent again and answered
 
 
@@ -39,6 +39,10 @@ class _Process:
     @property
     def is_well(self) -> bool:
         return self._started and not (self._stopped or self._dead)
+
+    @property
+    def is_starting(self) -> bool:
+        return not self._started and self._network.wall >= self._starts_at - 1e-9
 
     def poll(self) -> int | None:
         return -signal.SIGKILL if self._dead else None
@@ -58,7 +62,7 @@ class _Process:
             self._network.continue_broker()
 
     def turn(self) -> None:
-        if self._dead or self._stopped or self._network.wall < self._starts_at - 1e-9:
+        if self._dead or self._stopped or not (self._started or self.is_starting):
             return
         if not self._started and self._make_runner:
             self._runner = self._make_runner(Port(self._network, self.pid))
@@ -114,9 +118,9 @@ class Sandbox:
     def _step(self, now: float) -> None:
         before, self._network.wall = self._network.wall, now
         arrived: list[Message] = []
-        broker = self._processes.get("broker")
-        # A new one is heard before it has carried any answer, and live a crash loop kills it that soon.
-        for _ in range(_ROUNDS if broker and broker.is_well else 1):
+        # A new process is heard before it has done any work, and live a crash loop kills it that soon.
+        starting = any(process.is_starting for process in self._processes.values())
+        for _ in range(1 if starting else _ROUNDS):
             self._network.carried_mail = False
             for process in self._processes.values():
                 process.turn()

@@ -39,7 +39,7 @@ class Runner:
 
     def turn(self) -> None:
         """Wait for messages or the next tick, and deal with them."""
-        link = self.link
+        link, was_ready = self.link, self.link.ready
         since_start_s = link.now() / link.run.speed if link.run else 0.0
         arrived = link.poll(TICK_S - since_start_s % TICK_S + 0.001)
         if self._nodes is None:
@@ -49,7 +49,8 @@ class Runner:
                 self._awaited.pop(name, None)
             if link.ready and not link.has_heard_of_run and self._announce and not self._awaited:
                 link.start(self._announce, _LEAD_S * len(self._announce.beds))
-            if not (link.ready and link.run):
+            # Work starts a turn after the first heartbeat, so that virtual time keeps that order too.
+            if not (was_ready and link.run):
                 return
             if (
                 link.joined_s

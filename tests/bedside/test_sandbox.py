@@ -112,10 +112,11 @@ def test_the_same_seed_gives_the_same_log_and_another_seed_another():
     assert logged(1) == logged(1) != logged(2)
 
 
-def test_an_arrest_during_a_crash_loop_of_the_broker_is_announced_as_soon_as_a_broker_lives():
-    log = suffer(ARREST, 24, Fault(at=12, kind="crash_loop", target="broker", duration=6))
+@pytest.mark.parametrize("target", ["broker", "replayer", "rpeak", "alarms"])
+def test_an_arrest_during_a_crash_loop_is_announced_as_soon_as_a_process_lives_and_no_sooner(target):
+    log = suffer(ARREST, 24, Fault(at=12, kind="crash_loop", target=target, duration=6))
     back = log.of(Status)[-1]
-    assert (back.service, back.state) == ("broker", "up")
+    assert (back.service, back.state) == (target, "up")
     assert back.t_emit < log.first("asystole").t_emit < back.t_emit + 1
     assert log.timing("asystole").elapsed_s == pytest.approx(log.first("asystole").t_emit - 11.65, abs=0.01)
 
