@@ -4,6 +4,7 @@ import os
 import resource
 import subprocess
 from contextlib import contextmanager
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -197,3 +198,9 @@ def test_a_ward_of_text_files_opens_where_the_shell_allows_few_open_files(tmp_pa
 
     files = [save(tmp_path / f"{n}.csv", ARREST, 1) for n in range(24)]
     assert subprocess.run([*BEDSIDE, "analyze", *files], preexec_fn=allow_few).returncode == 0
+
+
+@pytest.mark.skipif(bool(find_spec("torch")), reason="needs an environment without the `train` extra")
+def test_training_without_its_extra_says_what_to_install(bedside):
+    status, _, error = bedside("train", "labels")
+    assert (status, "training needs torch" in error, "'.[train]'" in error) == (2, True, True)

@@ -31,6 +31,7 @@ def test_an_interrupted_campaign_resumes_where_it_stopped(monkeypatch, tmp_path)
     assert (played, list(tmp_path.iterdir())) == ([0, 1, 2, 2, 3], [])
 
 
+@pytest.mark.slow  # with the others that need an extra
 def test_a_scheduler_that_does_not_answer_is_refused(bedside, monkeypatch):
     pytest.importorskip("distributed", reason="needs the `dask` extra")
     monkeypatch.setattr(pool, "_CONNECT_S", 0.1)

@@ -1,5 +1,3 @@
-import importlib
-import os
 from functools import partial
 
 import numpy as np
@@ -15,11 +13,8 @@ pytestmark = pytest.mark.slow  # importing torch alone takes seconds
 
 
 @pytest.fixture(scope="module")
-def training():
-    if not os.environ.get("CI"):
-        for name in ("torch", "sklearn", "onnx"):
-            pytest.importorskip(name, reason=f"needs {name}: pip install '.[train]'")
-    return importlib.import_module("bedside.training.apnea")
+def training(trainer):
+    return trainer("apnea")
 
 
 @pytest.mark.parametrize("name", DESIGNS)

@@ -1,13 +1,15 @@
 import numpy as np
 import pytest
 
-from bedside.training import labels, labels_lessons, labels_network
+from bedside.training import labels_lessons
 from bus.errors import BadInput
 from services.rpeak.labels import votes
 
+pytestmark = pytest.mark.slow
 
-@pytest.mark.slow
-def test_a_seed_gives_one_network_that_labels_new_patients(tmp_path, monkeypatch):
+
+def test_a_seed_gives_one_network_that_labels_new_patients(trainer, tmp_path, monkeypatch):
+    labels_network = trainer("labels_network")
     monkeypatch.setattr(labels_network, "STEPS", 300)
     rng = np.random.default_rng(0)
     lessons = [lesson for number in range(60) for lesson in labels_lessons.made_up(number, rng)]
@@ -22,13 +24,13 @@ def test_a_seed_gives_one_network_that_labels_new_patients(tmp_path, monkeypatch
         assert np.mean(kinds[targets == kind] == kind) > 0.8
 
 
-def test_a_folder_without_the_databases_is_refused(tmp_path):
+def test_a_folder_without_the_databases_is_refused(trainer, tmp_path):
     with pytest.raises(BadInput, match="no folder `mitdb`"):
-        labels.train(tmp_path, tmp_path / "out", 0)
+        trainer("labels").train(tmp_path, tmp_path / "out", 0)
 
 
-@pytest.mark.slow
-def test_v_labels_and_icu_alarms_meet_their_targets_on_patients_left_out_of_the_fit(data):
+def test_v_labels_and_icu_alarms_meet_their_targets_on_patients_left_out_of_the_fit(trainer, data):
+    labels = trainer("labels")
     labelled = labels.out_of_fold(labels.gather(data, 0), 0)
     assert labels.alarm_scores(data, labelled)[-1].total["score"] >= 80
     scores = labels.beat_scores(data, labelled)

@@ -20,9 +20,8 @@ def test_tapes_are_filtered_as_the_monitor_filters():
 
 
 @pytest.mark.slow
-def test_a_seed_gives_one_network_and_it_learns(tmp_path, monkeypatch):
-    from bedside.training.vfib_network import fit
-
+def test_a_seed_gives_one_network_and_it_learns(trainer, tmp_path, monkeypatch):
+    fit = trainer("vfib_network").fit
     monkeypatch.setattr(vfib_synthetic, "TAPES", 100)
     tapes = vfib_synthetic.synthetic(np.random.default_rng(0))
     tapes.append(vfib_tapes.Tape("noise", "", vfib_tapes.NOTHING, tapes[-1].samples, tapes[-1].centres))
