@@ -5,7 +5,7 @@ import time
 
 import zmq
 
-from bus import wire
+from bus import parcels, wire
 from bus.address import Address
 from bus.errors import BadInput
 from bus.messages import Heartbeat
@@ -22,6 +22,7 @@ class Broker:
         self._context: Context = zmq.Context()
         self._inlet = open_socket(self._context, zmq.XSUB)
         self._outlet = open_socket(self._context, zmq.XPUB)
+        self._outlet.xpub_verboser = True  # every peer's subscriptions, and their ends
         self._authenticator = None
         if address.keys:
             from bus import keys
@@ -38,7 +39,7 @@ class Broker:
         self._poller = zmq.Poller()
         self._poller.register(self._inlet, zmq.POLLIN)
         self._poller.register(self._outlet, zmq.POLLIN)
-        self._store = Store()
+        self._store, self._readers = Store(), parcels.Readers()
         self._next_heartbeat = 0.0
         self.rejected = 0
 
@@ -50,15 +51,21 @@ class Broker:
             except wire.Malformed:
                 self.rejected += 1
         for frames in waiting(self._outlet) if self._outlet in ready else ():
-            if frames[0].startswith(_SUBSCRIBE + wire.MAIL):
-                self._welcome(frames[0][2:-1].decode("ascii", "replace"))
+            subscribed, prefix = frames[0].startswith(_SUBSCRIBE), frames[0][1:]
+            if not prefix.startswith(wire.MAIL):
+                self._readers.note(prefix, subscribed)
+            elif subscribed:
+                self._welcome(prefix[1:-1].decode("ascii", "replace"))
         if time.monotonic() >= self._next_heartbeat:
             self._beat()
 
     def _forward(self, frames: list[bytes]) -> None:
         topic, _, to, kept = wire.label(frames)
-        news = topic.retained and not to and self._store.keep(wire.decode(frames))
-        if news or not kept:
+        news = topic.retained and not to and sum(map(self._store.keep, wire.decode_all(frames)))
+        if frames[0].startswith(wire.PARCEL) and not self._readers.all_take(frames[0]):
+            for envelope in wire.decode_all(frames):
+                send(self._outlet, wire.encode(envelope))
+        elif news or not kept:
             send(self._outlet, frames)
 
     def _welcome(self, peer: str) -> None:

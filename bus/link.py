@@ -18,7 +18,7 @@ from bus.wire import Envelope
 
 _EARLY_S = 1.0  # by the wall: no honest message is dated further ahead of the run clock
 _DEAF_S = 2 * HEARTBEAT_S  # with not even the broker's heartbeat
-_BURST = 64  # messages that are sent together
+_BURST = 256  # messages that are sent together
 
 
 class Link:

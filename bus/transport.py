@@ -7,7 +7,7 @@ from typing import Protocol
 
 import zmq
 
-from bus import wire
+from bus import parcels, wire
 from bus.address import Address
 from bus.sockets import Context, open_socket, send, waiting
 from bus.wire import Envelope
@@ -68,6 +68,7 @@ class Zmq:
         self._in.connect(self._address.outlet)
         for prefix in prefixes:
             self._in.subscribe(prefix)
+            self._in.subscribe(wire.PARCEL + prefix.encode())
         self._in.subscribe(wire.KEPT)
         self._in.subscribe(self._mailbox)  # last, so that the welcome there vouches for the rest
 
@@ -76,7 +77,7 @@ class Zmq:
 
     def send(self, envelopes: Iterable[Envelope]) -> None:
         """All are encoded first, so that they leave in a burst and wake each reader once."""
-        for frames in [wire.encode(envelope) for envelope in envelopes]:
+        for frames in list(parcels.pack(envelopes)):
             send(self._out, frames)
 
     def receive(self, timeout_s: float) -> list[Envelope]:
@@ -89,7 +90,7 @@ class Zmq:
                 self.welcomed = True
                 continue
             try:
-                envelopes.append(wire.decode(frames))
+                envelopes += wire.decode_all(frames)
             except wire.Malformed:
                 self.rejected += 1
         return envelopes

@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
+from types import GenericAlias
 from typing import Annotated, Any, NamedTuple, cast
 from urllib.parse import quote
 
@@ -21,6 +22,8 @@ MAIL = b"~"
 """A key that starts `~peer/` is for that peer alone."""
 KEPT = b"="
 """Next comes this, on a copy of a retained message that goes to or from the broker's store."""
+PARCEL = b"*"
+"""A key `*topic/` is that of a list of the topic's messages."""
 
 
 class Malformed(Exception):
@@ -52,8 +55,9 @@ class _Frame(msgspec.Struct):
 
 
 @cache
-def _frame_of(kind: type[Message]) -> type[_Frame]:
-    return cast(type[_Frame], msgspec.defstruct("Frame", [("body", kind)], bases=(_Frame,)))
+def _frames_of(kind: type[Message]) -> type[list[_Frame]]:
+    frame = msgspec.defstruct("Frame", [("body", kind)], bases=(_Frame,))
+    return cast(type[list[_Frame]], GenericAlias(list, frame))
 
 
 def prefix(kind: type[Message]) -> str:
@@ -80,13 +84,23 @@ def mailbox(peer: str) -> bytes:
 
 
 def encode(envelope: Envelope) -> list[bytes]:
-    body = msgspec.to_builtins(envelope.message, builtin_types=(bytes,), enc_hook=_from_numpy)
-    frame = {"v": VERSION, "sender": envelope.sender, "seq": envelope.seq, "body": body}
-    if envelope.after:
-        frame["after"] = envelope.after
-    payload = msgpack.packb(frame)
     route = (mailbox(envelope.to) if envelope.to else b"") + (KEPT if envelope.kept else b"")
-    return [route + envelope.key.encode(), payload, _checksum(payload)]
+    return _sealed(route + envelope.key.encode(), _map(envelope))
+
+
+def encode_parcel(envelopes: Sequence[Envelope]) -> list[bytes]:
+    """They are of one topic, and for whoever reads it."""
+    return _sealed(PARCEL + prefix(type(envelopes[0].message)).encode(), [*map(_map, envelopes)])
+
+
+def _map(envelope: Envelope) -> dict[str, object]:
+    frame = {"v": VERSION, "sender": envelope.sender, "seq": envelope.seq, "body": envelope.message}
+    return {**frame, "after": envelope.after} if envelope.after else frame
+
+
+def _sealed(key: bytes, content: object) -> list[bytes]:
+    payload = msgpack.packb(msgspec.to_builtins(content, builtin_types=(bytes,), enc_hook=_from_numpy))
+    return [key, payload, _checksum(payload)]
 
 
 def label(frames: Sequence[bytes]) -> tuple[Topic, str, str | None, bool]:
@@ -100,29 +114,43 @@ def label(frames: Sequence[bytes]) -> tuple[Topic, str, str | None, bool]:
 
 @lru_cache(maxsize=2**14)
 def _label(route: bytes) -> tuple[Topic, str, str | None, bool]:
-    key, to = route.decode("ascii", "replace"), None
+    key, to = route.removeprefix(PARCEL).decode("ascii", "replace"), None
     if route.startswith(MAIL):
         to, _, key = key[1:].partition("/")
     kept = key.startswith(KEPT.decode())
     key = key[kept:]
     if (topic := BY_NAME.get(key.partition("/")[0])) is None:
         raise Malformed("unknown topic")
+    if route.startswith(PARCEL) and route != PARCEL + prefix(topic.kind).encode():
+        raise Malformed("a parcel's key is its topic alone")
     return topic, key, to, kept
 
 
 def decode(frames: Sequence[bytes]) -> Envelope:
+    """For frames that are no parcel."""
+    (envelope,) = decode_all(frames)
+    return envelope
+
+
+def decode_all(frames: Sequence[bytes]) -> list[Envelope]:
     topic, key, to, kept = label(frames)
+    parcel = frames[0].startswith(PARCEL)
     if len(frames) == 3 and frames[2] != _checksum(frames[1]):
         raise Malformed("damaged")
     try:
-        frame = msgspec.convert(msgpack.unpackb(frames[1]), _frame_of(topic.kind), dec_hook=_to_array)
+        content = msgpack.unpackb(frames[1])
+        opened = msgspec.convert(content if parcel else [content], _frames_of(topic.kind), dec_hook=_to_array)
     except (ValueError, TypeError, LookupError, msgspec.ValidationError, msgpack.UnpackException) as error:
         raise Malformed(str(error)) from error
-    if frame.v != VERSION:
-        raise Malformed(f"version {frame.v}")
-    if key_of(frame.body) != key:
-        raise Malformed("the key is not that of the message")
-    return Envelope(key, frame.body, frame.sender, frame.seq, frame.after, to, kept)
+    envelopes = []
+    for frame in opened:
+        if frame.v != VERSION:
+            raise Malformed(f"version {frame.v}")
+        own_key = key_of(frame.body)
+        if len(own_key) > MAX_KEY_BYTES or not (parcel or own_key == key):
+            raise Malformed("the key is not that of the message")
+        envelopes.append(Envelope(own_key, frame.body, frame.sender, frame.seq, frame.after, to, kept))
+    return envelopes
 
 
 def _checksum(payload: bytes) -> bytes:
