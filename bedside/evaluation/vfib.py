@@ -28,6 +28,8 @@ class Score:
     name: str
     fibrillations: list[float | None]
     """For each episode of fibrillation or flutter, the time to `vfib` or `vtach`; None if it was missed."""
+    named: list[float | None]
+    """The same, to `vfib` alone."""
     tachycardias: list[float | None]
     calm_s: float
     false_s: float
@@ -40,6 +42,7 @@ class Score:
             "caught": len(delays),
             "caught %": percent(len(delays), len(self.fibrillations)),
             "median s": statistics.median(delays) if delays else None,
+            "by vfib": sum(delay is not None for delay in self.named),
             "VT": len(self.tachycardias),
             "VT caught": sum(delay is not None for delay in self.tachycardias),
             "calm s": round(self.calm_s),
@@ -51,10 +54,10 @@ def score(name: str, reference: Reference, active: Mapping[str, list[Span]], end
     vfib = active.get("vfib", [])
     either = vfib + active.get("vtach", [])
 
-    def delays(episodes: list[Span]) -> list[float | None]:
+    def delays(episodes: list[Span], spans: list[Span]) -> list[float | None]:
         onsets = [start for start, stop in episodes if stop - start >= EPISODE_S]
         return [
-            min((max(on - t, 0.0) for on, off in either if on <= t + WITHIN_S and off >= t), default=None)
+            min((max(on - t, 0.0) for on, off in spans if on <= t + WITHIN_S and off >= t), default=None)
             for t in onsets
         ]
 
@@ -64,8 +67,9 @@ def score(name: str, reference: Reference, active: Mapping[str, list[Span]], end
     calm = ~inside(t, [(start, stop + SETTLE_S) for start, stop in fibrillation + other])
     return Score(
         name,
-        delays(fibrillation),
-        delays(labels.rhythm(reference, labels.TACHYCARDIA, end)),
+        delays(fibrillation, either),
+        delays(fibrillation, vfib),
+        delays(labels.rhythm(reference, labels.TACHYCARDIA, end), either),
         float(calm.sum()) * labels.TICK_S,
         float(inside(t[calm], vfib).sum()) * labels.TICK_S,
     )
@@ -75,6 +79,7 @@ def table(title: str, scores: Sequence[Score]) -> Table:
     pooled = Score(
         f"all {len(scores)}",
         [delay for one in scores for delay in one.fibrillations],
+        [delay for one in scores for delay in one.named],
         [delay for one in scores for delay in one.tachycardias],
         sum(one.calm_s for one in scores),
         sum(one.false_s for one in scores),

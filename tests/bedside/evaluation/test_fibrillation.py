@@ -24,7 +24,8 @@ def test_an_episode_is_caught_by_either_alarm_within_10_s_and_a_short_one_is_not
         (405, "]"),
     )
     active = {"vfib": [(104, 130), (310.5, 330)], "vtach": [(190, 201)]}
-    assert vfib.score("x", reference, active, 500).fibrillations == [4, 0, None]
+    score = vfib.score("x", reference, active, 500)
+    assert (score.fibrillations, score.named) == ([4, 0, None], [4, None, None])
 
 
 def test_calm_begins_10_s_after_a_ventricular_rhythm_asystole_or_noise():
