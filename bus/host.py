@@ -51,7 +51,7 @@ class Host:
         for numbers in _groups(service, run):
             bed, *alike = (run.beds[number] for number in numbers)
             if core := service.make_core(setup := Setup(bed, run.settings, start_s, resume_s, (*alike,))):
-                inboxes = {number: Inbox(run.beds[number]) for number in numbers}
+                inboxes = {number: Inbox(run.beds[number], resume_s) for number in numbers}
                 self._slots.append(_Slot(setup, core, inboxes))
                 self._inboxes |= {run.beds[number].name: inbox for number, inbox in inboxes.items()}
 

@@ -16,8 +16,9 @@ _T_EMIT = attrgetter("t_emit")
 
 
 class Inbox:
-    def __init__(self, bed: Bed) -> None:
-        self._bed = bed.name
+    def __init__(self, bed: Bed, owed_from_s: float) -> None:
+        """Samples may begin sooner than `owed_from_s`. If they begin later, those between were lost."""
+        self._bed, self._owed_from_s = bed.name, owed_from_s
         self._signals = {signal.role: signal for signal in bed.signals}
         self._waiting: deque[Message] = deque(maxlen=_MAX_WAITING)
         self._next_index: dict[Role, int] = {}
@@ -59,14 +60,15 @@ class Inbox:
 
     def _joined(self, block: Samples) -> list[Samples]:
         """`block`, after NaN for what was lost before it, and less what it repeats."""
-        expected = self._next_index.get(block.role, block.index)
+        name, signal = self._bed, self._signals[block.role]
+        if (expected := self._next_index.get(block.role)) is None:
+            expected = min(block.index, signal.count_before(self._owed_from_s))
         stop = block.index + block.data.shape[1]
         if stop <= expected:
             return []
         self._next_index[block.role] = stop
         if block.index == expected:
             return [block]
-        name, signal = self._bed, self._signals[block.role]
         if block.index < expected:
             return [samples(name, signal, expected, block.data[:, expected - block.index :])]
         gap = np.broadcast_to(np.float32("nan"), (len(block.data), block.index - expected))

@@ -53,6 +53,15 @@ def test_lost_samples_become_nan_and_repeated_ones_are_dropped():
     np.testing.assert_array_equal(joined, [0, 1, 2, 3, 4, np.nan, np.nan, 7, 8])
 
 
+def test_samples_lost_before_a_restarted_services_first_block_become_nan_too():
+    core = Recorder()
+    service = Service("under test", (Ecg,), ("replayer",), lambda _: core)
+    host = Host(service, Run(beds=(Bed("a", (ECG,)),)), joined_s=31, resume_s=30)
+    feed(host, 31, block(303, 305), replayer=(30.3, 31))
+    joined = np.concatenate([message.data[0] for message in core.inputs])
+    np.testing.assert_array_equal(joined, [np.nan, np.nan, np.nan, 303, 304])
+
+
 def test_blocks_that_have_piled_up_are_handed_over_as_one():
     host, core = hosted()
     feed(host, 1.0, block(0, 3), block(3, 5), block(5, 9), replayer=(0, 1), rpeak=(0, 1))
