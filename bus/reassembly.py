@@ -14,6 +14,7 @@ from bus.wire import Envelope
 
 RETRY_S = 0.1
 GIVE_UP_S = 2.0  # with no headway. By then the service that waits has been reported down
+_DURABLE_S = 20.0  # the same for a message that is rare, and as much use late
 _MAX_ASKED = 1000  # numbers of one key in one request: 20 s of blocks, twice over
 _MAX_HELD = 20_000
 _MAX_STREAMS = 65_536  # 256 beds with every topic, many restarts over
@@ -22,6 +23,7 @@ _MAX_STREAMS = 65_536  # 256 beds with every topic, many restarts over
 @dataclass(slots=True)
 class _Stream:
     latest_only: bool
+    patience_s: float
     next: int = 1
     started: bool = False
     """Something has been delivered. What is gone before that is from before we joined, and no loss."""
@@ -95,8 +97,11 @@ class Reassembly:
                 stream.stuck_since = None  # it waits for another key, which has its own patience
             elif stream.stuck_since is None:
                 stream.stuck_since = wall
-            elif wall - stream.stuck_since > GIVE_UP_S:
-                self._skip(stream, min(stream.held, default=stream.tip + 1))
+            elif wall - stream.stuck_since > stream.patience_s:
+                if stream.latest_only:  # a state stays true, so its sender's next heartbeat starts this again
+                    stream.tip, stream.stuck_since = stream.next - 1, None
+                else:
+                    self._skip(stream, min(stream.held, default=stream.tip + 1))
                 continue
             if wall - stream.asked_at >= RETRY_S:
                 first = stream.tip if stream.latest_only else stream.next
@@ -118,7 +123,8 @@ class Reassembly:
 
     def _start(self, name: tuple[str, str]) -> _Stream:
         delivery = BY_NAME[name[1].partition("/")[0]].delivery
-        stream = self._streams[name] = _Stream(latest_only=delivery is Delivery.LATEST)
+        patience_s = _DURABLE_S if delivery is Delivery.DURABLE else GIVE_UP_S
+        stream = self._streams[name] = _Stream(delivery is Delivery.LATEST, patience_s)
         if len(self._streams) > _MAX_STREAMS:
             self._behind.pop(oldest := next(iter(self._streams)), None)
             del self._streams[oldest]

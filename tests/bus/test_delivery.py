@@ -6,8 +6,9 @@ from hypothesis import strategies as st
 
 from bus.faults import Fault
 from bus.link import Link
-from bus.messages import Beat, Progress, Run, Status
+from bus.messages import Beat, Inject, Progress, Run, Status
 from bus.network import Network, Port
+from bus.outbox import Outbox
 
 STEP_S = 0.05
 
@@ -24,7 +25,7 @@ class Pair:
         self.reader.poll(0)
 
     def join(self):
-        return Link(Port(self.network, 2), "reader", (Beat, Progress, Status))
+        return Link(Port(self.network, 2), "reader", (Beat, Inject, Progress, Status))
 
     def play(self, seconds, beats=True):
         for _ in range(round(seconds / STEP_S)):
@@ -130,3 +131,17 @@ def test_a_state_that_was_lost_with_nothing_after_it_is_sent_again():
     pair.sender.send([up := Status(service="rpeak", pid=3, state="up")])
     pair.play(2)
     assert pair.heard.count(up) == 1
+
+
+@pytest.mark.parametrize(
+    "message", [Status(service="rpeak", pid=3, state="up"), Inject()], ids=["latest", "durable"]
+)
+def test_a_rare_message_is_asked_for_longer_than_a_stream_is(message, monkeypatch):
+    pair = Pair(fault("partition", duration=1))
+    pair.play(0.5)
+    pair.sender.send([message])
+    with monkeypatch.context() as deaf:
+        deaf.setattr(Outbox, "answer", lambda *_: ())
+        pair.play(6)
+    pair.play(1)
+    assert pair.heard.count(message) == 1
