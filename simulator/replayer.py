@@ -11,7 +11,7 @@ from bus.link import Link
 from bus.messages import Heartbeat, Message, Progress, Run, samples
 from bus.runner import TICK_S, Runner
 from bus.transport import Transport
-from bus.truth import Amendment
+from bus.truth import Amendment, Truth
 from simulator.amending import amended
 from simulator.faults.source import SignalFault
 from simulator.patient.script import Script
@@ -65,7 +65,12 @@ class Replayer:
         self._through = through = min(now, since + _MAX_STEP_S)
         said: list[Message] = []
         for playback in self._playbacks.values():
-            said += playback.events(self._events_through, min(through, playback.bed.duration_s or math.inf))
+            end = min(through, playback.bed.duration_s or math.inf)
+            for event in playback.events(min(after, self._events_through), end):
+                if (
+                    isinstance(event, Truth) or event.t_emit > self._events_through
+                ):  # a cue must not come twice
+                    said.append(event)
             said += _blocks(playback, after, through)
         self._events_through = max(self._events_through, through)
         return [*said, Progress(service=self.name, t=since, t_emit=through)]

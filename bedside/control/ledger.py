@@ -1,12 +1,14 @@
-"""The beds' alarms as the log has them. What the bus lost of those is made good from each bed's `Board`."""
+"""The beds' alarms and truths, each logged once. An alarm that the bus lost is made good from a `Board`."""
 
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Iterator
 
 from bus.conditions import CONDITIONS
 from bus.messages import Alarm, AlarmState, Board, Episode, Message
+from bus.truth import Truth
 
 _MAX_OWED = 1024  # most never come
+_MAX_TRUTHS = 64  # of a bed: more than a restarted replayer sends again
 
 Key = tuple[str | None, str]
 """A bed and a condition."""
@@ -15,6 +17,7 @@ Key = tuple[str | None, str]
 class Ledger:
     def __init__(self) -> None:
         self._last: dict[Key, Alarm] = {}  # `raised` or `cleared`
+        self._truths: dict[str, deque[Truth]] = defaultdict(lambda: deque(maxlen=_MAX_TRUTHS))
         self._boards: dict[str, Board] = {}  # since the last tick
         self._owed: deque[tuple[Key, str, float]] = deque(maxlen=_MAX_OWED)  # made good, but may yet come
 
@@ -22,6 +25,10 @@ class Ledger:
         """Whether `message` is news to the log."""
         if message.bed is None:
             return True
+        if isinstance(message, Truth):
+            if news := message not in self._truths[message.bed]:
+                self._truths[message.bed].append(message)
+            return news
         if isinstance(message, Board) and message.episodes:
             self._boards[message.bed] = message
         if not isinstance(message, Alarm) or message.state not in ("raised", "cleared"):

@@ -9,6 +9,7 @@ from bus.conditions import Kind
 from bus.faults import KINDS, Fault
 from bus.messages import Alarm, Beat, Status
 from bus.topics import LOGGED
+from bus.truth import Truth
 from simulator.patient.script import State
 from tests.cases import Log, script
 
@@ -119,6 +120,14 @@ def test_an_arrest_during_a_crash_loop_is_announced_as_soon_as_a_process_lives_a
     assert (back.service, back.state) == (target, "up")
     assert back.t_emit < log.first("asystole").t_emit < back.t_emit + 1
     assert log.timing("asystole").elapsed_s == pytest.approx(log.first("asystole").t_emit - 11.65, abs=0.01)
+
+
+@pytest.mark.parametrize("kind", ["kill", "corrupt"])
+@pytest.mark.parametrize("seed", range(3))
+def test_an_arrest_is_logged_once_and_timed_though_the_replayer_that_told_of_it_dies(kind, seed):
+    target = "replayer" if kind == "kill" else "broker"  # so many heartbeats are lost that it is replaced
+    log = suffer(ARREST, 23, Fault(at=9 + 2 * seed, kind=kind, target=target, probability=0.7), seed=seed)
+    assert [truth.rhythm for truth in log.of(Truth)] == ["sinus", "asystole"]
 
 
 def test_a_broker_replaced_during_a_partition_still_learns_of_the_run():
