@@ -84,14 +84,28 @@ def _kind(check: Check) -> str:
 
 
 def _shrink(design: Design, outcome: Outcome) -> Table:
+    failure = outcome.broken[0]
+
     def fails(table: Table) -> bool:
         try:
-            checks = judging.play(design.scenario(table)).checks
+            result = judging.play(design.scenario(table))
         except BadInput:
             return False
-        return any(not check.passed and _kind(check) == _kind(outcome.broken[0]) for check in checks)
+        same = any(not check.passed and _kind(check) == _kind(failure) for check in result.checks)
+        return same and (failure.kind != "expect" or _expects_with_cause(result))
 
     return shrink(design.table(outcome.seed, outcome.value), fails)
+
+
+def _expects_with_cause(result: Result) -> bool:
+    """Any monitor misses an alarm that has no cause. One that comes late, or without the faults, has one."""
+    beds = [bed.name for bed in result.history.run.beds]
+    return all(
+        result.history.active(bed, expect.alarm) or result.twin.active(bed, expect.alarm)
+        for expect in result.scenario.expects
+        for bed in beds
+        if expect.bed in (None, bed)
+    )
 
 
 def _save(folder: Path, design: Design, outcome: Outcome, table: Table) -> Path:

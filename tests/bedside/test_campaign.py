@@ -69,6 +69,21 @@ def test_a_monitor_that_is_too_slow_is_caught_and_its_failure_shrunk(bedside, mo
     assert bedside("run", path)[0] == 0
 
 
+@pytest.mark.parametrize("asystole_s", [4, 8], ids=["for a fault", "for a setting"])
+def test_a_missed_expectation_is_not_shrunk_to_a_patient_who_gives_no_cause_for_it(tmp_path, asystole_s):
+    table = {
+        **ARREST,
+        "duration": 20,
+        "settings": {"alarms": {"asystole_s": asystole_s}},
+        "fault": [{"at": 9, "kind": "partition", "target": "alarms", "duration": 6}],
+        "expect": [{"alarm": "asystole", "after": 8, "within": 6}],
+    }
+    (path,) = broken(tmp_path, table)[1].shrunk.values()
+    result = api.run(path)
+    assert (result.passed, "step" in result.scenario.table) == (False, True)
+    assert result.twin.active("bed1", ["asystole"])
+
+
 @pytest.mark.usefixtures("unshrunk")
 def test_a_monitor_that_hides_its_own_failure_is_caught(monkeypatch, tmp_path):
     monkeypatch.setattr(ward.Ward, "tick", lambda self, now: [])
