@@ -80,6 +80,8 @@ def _on_dask(address: str, work: Callable[[Item], Result], items: Sequence[Item]
             f"--scheduler {address}: no scheduler answers. Start one with `dask scheduler`."
         ) from error
     with client:
+        if not client.nthreads():
+            console.warn(f"--scheduler {address}: waiting for a worker. Start one with `dask worker`.")
         for start in range(0, len(items), _BATCH):
             # Each item is bound to its task, since Dask would read a tuple or a string as part of its graph.
             tasks = [partial(work, item) for item in items[start : start + _BATCH]]

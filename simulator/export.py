@@ -50,7 +50,7 @@ def wfdb_files(record: Path) -> tuple[Path, Path, Path]:
     """What `write_wfdb` writes. `record` may end in .hea."""
     name = record.name.removesuffix(".hea")
     if not re.fullmatch(r"[\w-]+", name, re.ASCII):
-        raise BadInput(f"{record}: a WFDB record's name takes only letters, digits, _ and -. Name another.")
+        raise BadInput(f"{record}: give NAME.edf, or a WFDB record's name of only letters, digits, _ and -.")
     return record.with_name(f"{name}.hea"), record.with_name(f"{name}.dat"), record.with_name(f"{name}.atr")
 
 

@@ -7,7 +7,7 @@ from contextlib import closing
 
 import msgspec
 
-from bedside import checking, eventlog
+from bedside import checking, console, eventlog
 from bedside.live import stopping
 from bus.address import Address
 from bus.link import Link
@@ -39,7 +39,12 @@ def tap(
                     and type(message) in wanted
                     and about in (None, message.bed, getattr(message, "service", None))
                 ):
-                    sys.stdout.buffer.write(msgspec.json.encode(eventlog.event(message, link.now())) + b"\n")
+                    event = eventlog.event(message, link.now() if link.run else None)
+                    sys.stdout.buffer.write(msgspec.json.encode(event) + b"\n")
                     left -= 1
             sys.stdout.buffer.flush()
+        if not link.ready:
+            console.warn(f"--bus {address.text}: no broker let us in. Check the address, and the keys.")
+        elif count and left:
+            console.warn(f"only {count - left:.0f} of {count} messages came.")
     return not (count and left)

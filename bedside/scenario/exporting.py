@@ -35,3 +35,5 @@ def export(scenario: Scenario, bed: str | None, out: Path) -> None:
                 path.unlink()
         raise
     console.say(f"Wrote {', '.join(map(str, written))}")
+    if not bed and len(scripts) > 1:
+        console.warn(f"that is {name}, the first of {len(scripts)} beds. Name another with --bed.")
