@@ -7,8 +7,9 @@ from pathlib import Path
 from msgspec import Struct
 from msgspec.structs import replace
 
+from bedside import registry
 from bus.errors import BadInput
-from bus.faults import Fault
+from bus.faults import KINDS, Fault
 from bus.messages import Run
 from bus.settings import Settings
 from simulator import tape
@@ -59,6 +60,7 @@ class Plan(Struct, frozen=True, kw_only=True):
 
     def open(self, opened: Opened | None = None) -> list[Playback]:
         """It takes its recordings from `opened`, and adds those that are not there yet."""
+        self.check_targets()
         opened = {} if opened is None else opened
         shared = Clip(
             file="", name="", start_s=self.start_s, loop=self.loop, signals=self.signals, rate=self.rate
@@ -82,6 +84,15 @@ class Plan(Struct, frozen=True, kw_only=True):
         ]
         self._check_ends({playback.bed.name: playback.bed.duration_s or math.inf for playback in clean})
         return [amended(playback, self.faults_on(playback.bed.name), self.seed) for playback in clean]
+
+    def check_targets(self) -> None:
+        """A bus fault is done inside its target, so one on a user's program would pass untried."""
+        for fault in self.faults:
+            if KINDS[fault.kind].where == "bus" and registry.is_program(fault.target, self.settings):
+                raise BadInput(
+                    f"the {fault.kind} at {fault.at:g} s: {fault.target} is a program, which bus faults "
+                    "cannot reach. Kill, freeze or slow it, or give the detector as a Python class."
+                )
 
     def _check_ends(self, ends: dict[str, float]) -> None:
         """A fault that comes after a recording has run out would be passed without being tried."""

@@ -41,6 +41,7 @@ def find(given: str) -> Callable[..., Any]:
         if not where:
             found = next(iter(points)).load()
         elif where.endswith(".py"):
+            sys.path.append(str(Path(where).absolute().parent))  # last, as below
             spec = importlib.util.spec_from_file_location(f"_standin_{Path(where).stem}", where)
             assert spec
             assert spec.loader
@@ -126,7 +127,7 @@ def _blamed(given: str) -> Iterator[None]:
         yield
     except BadInput:
         raise
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         frame = traceback.extract_tb(error.__traceback__)[-1]
         theirs = not frame.filename.startswith(
             ("<", str(Path(__file__).parent), str(Path(wire.__file__).parent))

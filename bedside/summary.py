@@ -104,6 +104,8 @@ class Summary:
         )
         if lost or rejected:
             console.say(f"On the bus, {lost} messages were lost and {rejected} were rejected.")
+        if why := next((h.why_rejected for h in self._health.values() if h.why_rejected), ""):
+            console.say(f"One was {why}")
 
 
 def line(message: Message) -> str | None:

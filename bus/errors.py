@@ -9,7 +9,7 @@ class BadInput(Exception):
 
 
 class CannotStart(Exception):
-    """A service died again and again before the run had begun. The command line exits with 1."""
+    """A service kept dying, or stayed silent, before the run had begun. The command line exits with 1."""
 
 
 def unknown(what: str, given: str, allowed: Iterable[str]) -> str:

@@ -128,6 +128,7 @@ class Link:
             lost=min(self._reassembly.lost, 2**53),
             recovered=self._reassembly.recovered,
             rejected=self.rejected + self._transport.rejected + self._gremlin.rejected,
+            why_rejected=self._transport.why_rejected,
         )
 
     def close(self) -> None:

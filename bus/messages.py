@@ -81,6 +81,8 @@ class Heartbeat(Message, frozen=True, kw_only=True):
     """Messages that reached it after their gap had been noticed."""
     rejected: int = 0
     """Messages that it dropped as malformed, oversized or untimely."""
+    why_rejected: str = ""
+    """What was wrong with the last that it could not decode."""
 
 
 class Resend(Message, frozen=True, kw_only=True):

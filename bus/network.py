@@ -82,6 +82,7 @@ class Port:
         self.peer = ""
         self.prefixes: tuple[str, ...] = ()
         self.brokers = self.rejected = 0
+        self.why_rejected = ""
         self.welcomed, self.one_host, self.takes_time = False, True, False
         self.queue: list[Envelope] = []
         self._network = network

@@ -12,6 +12,8 @@ from bus.address import Address
 from bus.sockets import Context, open_socket, send, waiting
 from bus.wire import Envelope
 
+_WHY_CHARACTERS = 200
+
 
 class Transport(Protocol):
     pid: int
@@ -20,6 +22,7 @@ class Transport(Protocol):
     welcomed: bool
     """A broker has all its subscriptions, and has sent it the retained messages."""
     rejected: int
+    why_rejected: str
     takes_time: bool
     """Its clock runs on while a process works."""
     one_host: bool
@@ -42,6 +45,7 @@ class Zmq:
     def __init__(self, address: Address) -> None:
         self.pid = os.getpid()
         self.brokers = self.rejected = 0
+        self.why_rejected = ""
         self.welcomed = False
         self.takes_time = True
         self.one_host = address.folder is not None
@@ -91,8 +95,8 @@ class Zmq:
                 continue
             try:
                 envelopes += wire.decode_all(frames)
-            except wire.Malformed:
-                self.rejected += 1
+            except wire.Malformed as error:
+                self.rejected, self.why_rejected = self.rejected + 1, str(error)[:_WHY_CHARACTERS]
         return envelopes
 
     def close(self) -> None:

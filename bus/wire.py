@@ -141,7 +141,7 @@ def decode_all(frames: Sequence[bytes]) -> list[Envelope]:
         content = msgpack.unpackb(frames[1])
         opened = msgspec.convert(content if parcel else [content], _frames_of(topic.kind), dec_hook=_to_array)
     except (ValueError, TypeError, LookupError, msgspec.ValidationError, msgpack.UnpackException) as error:
-        raise Malformed(str(error)) from error
+        raise Malformed(f"{key}: {error}".replace("$[0].", "$.")) from error
     envelopes = []
     for frame in opened:
         if frame.v != VERSION:

@@ -1,6 +1,6 @@
 """A beat detector that knows Bedside only by its wire format (docs/bus.md). It needs pyzmq and msgpack.
 
-bedside demo --set "services.rpeak=exec:python examples/over_the_bus.py"
+bedside demo --set "services.rpeak=exec:.venv/bin/python examples/over_the_bus.py"
 """
 
 import array
@@ -33,6 +33,9 @@ def send(topic, subject, **body):
 def find_beats(block, fs, state):
     lag = max(round(0.03 * fs), 1)
     first_lead = array.array("f", block["data"]["data"])[: block["data"]["shape"][1]]
+    if block["index"] != state.get("next"):  # the start, or a gap that may hide a beat
+        state.update(recent=[], last=None, since=block["t"])
+    state["next"] = block["index"] + len(first_lead)
     for number, mv in enumerate(first_lead, start=block["index"]):
         t = number / fs
         state["recent"] = [*state["recent"][-lag:], mv]
@@ -57,6 +60,7 @@ while True:
     if topic == "run":
         rates = {bed["name"]: s["fs"] for bed in body["beds"] for s in bed["signals"] if s["role"] == "ecg"}
     elif topic == "ecg" and body["bed"] in rates:
-        find_beats(body, rates[body["bed"]], states.setdefault(body["bed"], {"recent": [], "last": None}))
-    elif key.startswith(b"progress/"):  # every sample of that span has been seen, so vouch for it
-        send("progress", NAME, service=NAME, t=body["t"], t_emit=body["t_emit"])
+        find_beats(body, rates[body["bed"]], states.setdefault(body["bed"], {}))
+    elif key.startswith(b"progress/"):  # vouch for the span, but for none of it before a gap
+        since = max([body["t"], *(state["since"] for state in states.values())])
+        send("progress", NAME, service=NAME, t=since, t_emit=body["t_emit"])

@@ -66,6 +66,7 @@ class Instructor:
         table = _cut(before.table, at) if self._story else dict(before.table)
         table[request.action] = [*table.get(request.action, []), {**request.entry, "at": at}]
         after = reading.build(table, "console", before.folder / "console", endless=True)
+        after.plan.check_targets()
         scripts = {script.name: script for script in after.plan.patients}
         said: list[Message] = [Inject(), Notice(kind="caption", text="")] if self._story else []
         for name, playback in self._playbacks.items():

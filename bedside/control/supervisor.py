@@ -51,6 +51,10 @@ class Supervisor:
         child = self._children.get(name)
         return child.process if child and child.heard is not None else None
 
+    @property
+    def unheard(self) -> list[str]:
+        return [name for name, child in self._children.items() if child.heard is None]
+
     def hear(self, message: Message, wall: float, now: float) -> list[Status]:
         if not isinstance(message, Heartbeat):
             return []
@@ -79,6 +83,10 @@ class Supervisor:
             elif (code := child.process.poll()) is not None:
                 said += self._bury(child, code, wall, now)
             elif _is_frozen(child, wall):
+                if now == 0 and child.heard is None:
+                    raise CannotStart(
+                        f"{child.name} sent no heartbeat in {STARTUP_S:g} s. See docs/extending.md."
+                    )
                 child.process.send_signal(signal.SIGKILL)
         return said
 

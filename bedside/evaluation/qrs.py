@@ -107,5 +107,7 @@ def evaluate(
     )
     if annotations_to:
         notes.append(f"The beats are in {annotations_to}, as RECORD.{annotations.EXTENSION}.")
-    title = f"Beats by {settings.rpeak.method.upper()}, scored from {from_s:g} s on"
+    title = (
+        f"Beats by {settings.services.rpeak or settings.rpeak.method.upper()}, scored from {from_s:g} s on"
+    )
     return Report([Table(title, [s.row() for s in scores], total.row())], notes)

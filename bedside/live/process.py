@@ -56,8 +56,10 @@ def _become(command: str, address: Address) -> None:
             words[0], words, {**os.environ, "BEDSIDE_INLET": address.inlet, "BEDSIDE_OUTLET": address.outlet}
         )
     except (OSError, ValueError, IndexError) as error:
-        why = error.strerror if isinstance(error, OSError) else error
-        raise BadInput(f"{registry.PROGRAM}{command}: {why}. Give a command that can be run.") from error
+        why = f"cannot run `{words[0]}`: {error.strerror}" if isinstance(error, OSError) else error
+        raise BadInput(
+            f"{registry.PROGRAM}{command}: {why}. Give a program's path, and its arguments."
+        ) from error
 
 
 def _serve(runner: Runner) -> None:

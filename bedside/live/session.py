@@ -1,5 +1,6 @@
 """A live run from start to end, as its main process leads it."""
 
+import math
 import shutil
 import sys
 import tempfile
@@ -23,6 +24,7 @@ from bus.messages import Message
 from bus.runner import TICK_S
 from bus.transport import Zmq
 
+_SLOW_START_S = 10.0  # by the wall: after this it says what it is waiting for
 _OVERTIME_S = 20.0  # by the wall: how long past the end of the input a service that is behind is waited for
 
 
@@ -65,10 +67,14 @@ def play(
 
         ends = (not screen and web_port is None) or plan.duration_s is not None
         headway = (0.0, 0.0)  # how far the services had got, and when, or the end of the input if later
+        impatient_at = math.inf if screen else link.wall() + _SLOW_START_S
         while not (stop.is_set() or supervisor.quit):
             watcher.tick()
             for message in link.poll(TICK_S):
                 watcher.hear(message, link.now())
+            if not link.run and link.wall() > impatient_at and supervisor.unheard:
+                console.warn(f"waiting for a heartbeat from {', '.join(supervisor.unheard)}.")
+                impatient_at = math.inf
             if ends and link.run:
                 if watcher.through > headway[0] or link.now() < link.run.duration_s:
                     headway = (watcher.through, link.wall())

@@ -2,6 +2,7 @@
 
 import math
 import os
+import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -64,7 +65,10 @@ def _harmless(scenario: Scenario, place: str) -> Scenario:
 
 
 def dumps(table: Table, comment: str) -> bytes:
-    """Each entry under a `[[header]]` of its own, as people write them."""
+    """Each entry under a `[[header]]` of its own, as people write them. Stand-ins go in a comment."""
+    stand_ins = table.get("settings", {}).get("services", {})
+    options = shlex.join(w for k, v in stand_ins.items() for w in ("--set", f"services.{k}={v}"))
+    comments = [comment, *([f"Play it with {options}"] if options else [])]
     table = {**table, "settings": {k: v for k, v in table.get("settings", {}).items() if k != "services"}}
     table = {key: value for key, value in table.items() if value != {}}
     lists = {key: value for key, value in table.items() if isinstance(value, list)}
@@ -73,7 +77,7 @@ def dumps(table: Table, comment: str) -> bytes:
         text += "".join(
             "\n" + tomli_w.dumps({key: entry}).replace(f"[{key}]", f"[[{key}]]", 1) for entry in entries
         )
-    return TOML_STARTS + f": {printable(comment)}\n{text}".encode()
+    return TOML_STARTS + (": " + "\n# ".join(map(printable, comments)) + f"\n{text}").encode()
 
 
 def build(table: Table, place: str, path: Path | None = None, *, endless: bool = False) -> Scenario:

@@ -11,6 +11,9 @@ import pytest
 
 import bedside as api
 from bedside import standin
+from bedside.control import supervisor
+from bedside.live import session
+from bedside.scenario import reading
 from bus.messages import Beat
 from simulator.patient.script import State
 from tests.cases import play, script
@@ -47,6 +50,7 @@ def test_it_can_be_an_entry_point(monkeypatch):
     ("body", "words"),
     [
         ("1 / 0", "ZeroDivisionError.*line 5"),
+        ("raise SystemExit(0)", "SystemExit.*line 5"),
         ("return [3]", "must give findings"),
         ("return [Beat(t=99)]", "a finding at 99 s"),
         ("return [Beat(t=float('nan'))]", "Malformed"),
@@ -66,6 +70,50 @@ def test_its_mistakes_are_named(bedside, tmp_path, body, words):
 def test_one_that_cannot_be_used_is_refused(bedside, given):
     status, _, error = bedside("run", "arrest", "--set", f"services.rpeak={given}")
     assert (status, error.startswith("bedside: ")) == (2, True)
+
+
+def test_it_can_import_a_module_beside_it(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "path", [*sys.path])
+    (tmp_path / "beside_mine.py").write_text((EXAMPLES / "threshold.py").read_text())
+    (tmp_path / "mine.py").write_text("from beside_mine import Threshold")
+    assert play(ARREST, 8, f"services.rpeak={tmp_path}/mine.py:Threshold").vitals_at(7).hr == 80
+
+
+def test_a_saved_scenario_says_which_stand_in_it_needs():
+    text = reading.dumps({"duration": 5, "settings": {"services": {"rpeak": "my file.py:A"}}}, "").decode()
+    assert "# Play it with --set 'services.rpeak=my file.py:A'\n" in text
+    assert reading.parse(text).plan.settings.services.rpeak == ""
+
+
+def test_a_bus_fault_on_a_program_is_refused_and_not_passed_untried(bedside, tmp_path):
+    (tmp_path / "s.toml").write_text('duration = 9\n[[fault]]\nat = 3\nkind = "drop"\ntarget = "rpeak"')
+    status, _, error = bedside("run", "s.toml", "--live", "--set", PROGRAM)
+    assert (status, "bus faults cannot reach" in error) == (2, True)
+
+
+@pytest.mark.slow
+def test_a_program_that_never_joins_is_named_and_ends_the_run(bedside, monkeypatch):
+    monkeypatch.setattr(session, "_SLOW_START_S", 1)
+    monkeypatch.setattr(supervisor, "STARTUP_S", 10)
+    status, _, error = bedside("demo", "--headless", "--set", "services.rpeak=exec:sleep 100")
+    assert (status, "waiting for a heartbeat from" in error) == (1, True)
+    assert "rpeak sent no heartbeat in 10 s" in error
+
+
+@pytest.mark.slow
+def test_a_programs_rejected_messages_are_explained(bedside, tmp_path):
+    source = (EXAMPLES / "over_the_bus.py").read_text()
+    (tmp_path / "bad.py").write_text(source.replace("rr_s=rr_s)", "label='normal')"))
+    program = f"services.rpeak=exec:{sys.executable} bad.py"
+    assert "body.label" in bedside("demo", "--headless", "--duration", 3, "--set", program)[1]
+
+
+@pytest.mark.slow
+def test_the_example_program_takes_no_outage_of_the_broker_for_a_pause():
+    scenario = {"duration": 14, "fault": [{"at": 5, "kind": "freeze", "target": "broker"}]}
+    result = api.run(scenario, live=True, settings=dict([PROGRAM.split("=")]))
+    assert [e for e in result.events if e.get("kind") == "physiological"] == []
+    assert any(e["topic"] == "beat" and e["t"] > 11 for e in result.events)
 
 
 def test_a_scenario_file_cannot_name_code_to_run(bedside, tmp_path):
