@@ -14,7 +14,7 @@ from bus.wire import Envelope
 
 RETRY_S = 0.1
 GIVE_UP_S = 2.0  # with no headway. By then the service that waits has been reported down
-_DURABLE_S = 20.0  # the same for a message that is rare, and as much use late
+_DURABLE_S = 20.0  # the same for a message that is as much use late, while its sender is heard
 _MAX_ASKED = 1000  # numbers of one key in one request: 20 s of blocks, twice over
 _MAX_HELD = 20_000
 _MAX_STREAMS = 65_536  # 256 beds with every topic, many restarts over
@@ -43,9 +43,12 @@ class Reassembly:
         self._prefixes = prefixes
         self._streams: dict[tuple[str, str], _Stream] = {}
         self._behind: dict[tuple[str, str], _Stream] = {}
+        self._silent_since: dict[str, float] = {}  # of the senders that owe something
 
     def put(self, envelope: Envelope) -> bool:
         """True if it is to be delivered now. Otherwise it is a repeat, or `release` will hand it over."""
+        if self._silent_since:
+            self._silent_since.pop(envelope.sender, None)
         if envelope.after and type(envelope.message) is Heartbeat:
             self._note(envelope.sender, envelope.after)
         if not envelope.seq:
@@ -90,14 +93,16 @@ class Reassembly:
         return free
 
     def wanted(self, wall: float) -> dict[str, dict[str, tuple[int, ...]]]:
-        """What to ask each sender for now. What has been asked for too long is given up."""
+        """What to ask each sender for now. What is overdue, or owed by the dead, is given up."""
         requests: dict[str, dict[str, tuple[int, ...]]] = {}
+        self._silent_since = {sender: self._silent_since.get(sender, wall) for sender, _ in self._behind}
         for (sender, key), stream in self._behind.items():
+            dead = wall - self._silent_since[sender] > GIVE_UP_S
             if stream.next in stream.held:
                 stream.stuck_since = None  # it waits for another key, which has its own patience
-            elif stream.stuck_since is None:
+            elif stream.stuck_since is None and not dead:
                 stream.stuck_since = wall
-            elif wall - stream.stuck_since > stream.patience_s:
+            elif dead or wall - (stream.stuck_since or 0.0) > stream.patience_s:
                 if stream.latest_only:  # a state stays true, so its sender's next heartbeat starts this again
                     stream.tip, stream.stuck_since = stream.next - 1, None
                 else:
@@ -113,6 +118,7 @@ class Reassembly:
 
     def wait_anew(self) -> None:
         """The bus itself was down, so no sender has yet had its chance to answer."""
+        self._silent_since = {}
         for stream in self._behind.values():
             stream.stuck_since = None
 

@@ -104,10 +104,13 @@ def test_nothing_is_given_up_while_there_is_no_broker_to_ask_through(outages_s):
     assert (of_bed(pair.heard, "a"), pair.reader.heartbeat().lost) == (of_bed(pair.sent, "a"), 0)
 
 
-def test_what_a_dead_sender_owes_is_given_up_while_others_are_heard():
-    pair = Pair(fault("partition", duration=0.5))
-    pair.play(0.7)
-    owed = pair.sent[-2]
+@pytest.mark.parametrize("kind", [Beat, Inject], ids=["stream", "durable"])
+def test_what_a_dead_sender_left_behind_its_gaps_is_let_through_while_others_are_heard(kind):
+    pair = Pair()
+    for number in range(10):
+        pair.sender.send([owed := kind(bed="c", t=number)])
+        del pair.reader._transport.queue[: 1 - number % 2]
+        pair.heard += pair.reader.poll(0)
     pair.sender = Link(Port(pair.network, 3), "sender", ())
     assert owed not in pair.heard
     pair.play(3)
