@@ -57,11 +57,20 @@ class Plan(Struct, frozen=True, kw_only=True):
     signal_faults: tuple[tuple[str | None, SignalFault], ...] = ()
     """Each with its bed, or None for every bed."""
     seed: int = 0
+    place: str = ""
+    """The scenario that it comes from, if any."""
 
     def open(self, opened: Opened | None = None) -> list[Playback]:
         """It takes its recordings from `opened`, and adds those that are not there yet."""
-        self.check_targets()
-        opened = {} if opened is None else opened
+        try:
+            self.check_targets()
+            return self._open({} if opened is None else opened)
+        except BadInput as error:
+            if not self.place:
+                raise
+            raise BadInput(f"{self.place}, {error}") from error
+
+    def _open(self, opened: Opened) -> list[Playback]:
         shared = Clip(
             file="", name="", start_s=self.start_s, loop=self.loop, signals=self.signals, rate=self.rate
         )

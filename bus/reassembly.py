@@ -97,17 +97,14 @@ class Reassembly:
         requests: dict[str, dict[str, tuple[int, ...]]] = {}
         self._silent_since = {sender: self._silent_since.get(sender, wall) for sender, _ in self._behind}
         for (sender, key), stream in self._behind.items():
-            dead = wall - self._silent_since[sender] > GIVE_UP_S
             if stream.next in stream.held:
                 stream.stuck_since = None  # it waits for another key, which has its own patience
-            elif stream.stuck_since is None and not dead:
-                stream.stuck_since = wall
-            elif dead or wall - (stream.stuck_since or 0.0) > stream.patience_s:
-                if stream.latest_only:  # a state stays true, so its sender's next heartbeat starts this again
-                    stream.tip, stream.stuck_since = stream.next - 1, None
-                else:
-                    self._skip(stream, min(stream.held, default=stream.tip + 1))
-                continue
+            else:
+                stream.stuck_since = wall if stream.stuck_since is None else stream.stuck_since
+                dead = wall - self._silent_since[sender] > GIVE_UP_S
+                if dead or wall - stream.stuck_since > stream.patience_s:
+                    self._give_up(stream)
+                    continue
             if wall - stream.asked_at >= RETRY_S:
                 first = stream.tip if stream.latest_only else stream.next
                 missing = (n for n in range(first, stream.tip + 1) if n not in stream.held)
@@ -121,6 +118,12 @@ class Reassembly:
         self._silent_since = {}
         for stream in self._behind.values():
             stream.stuck_since = None
+
+    def _give_up(self, stream: _Stream) -> None:
+        if stream.latest_only:  # a state stays true, so its sender's next heartbeat starts this again
+            stream.tip, stream.stuck_since = stream.next - 1, None
+        else:
+            self._skip(stream, min(stream.held, default=stream.tip + 1))
 
     def _skip(self, stream: _Stream, to: int) -> None:
         if to > stream.next:

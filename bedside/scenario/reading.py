@@ -100,6 +100,7 @@ def build(table: Table, place: str, path: Path | None = None, *, endless: bool =
         signal_faults=tuple(reader.signal_faults()),
         duration_s=top.get("duration"),
         seed=top.get("seed", 0),
+        place=place,
         settings=settings.build(settings.flatten(table.get("settings", {}), f"{place}, settings")),
     )
     captions = (

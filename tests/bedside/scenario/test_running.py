@@ -93,6 +93,15 @@ def test_a_fault_after_the_end_of_its_recording_is_refused_and_not_passed_untrie
     assert api.run({"duration": 8, "bed": beds, "fault": [{**fault, "at": 5}]}).events
 
 
+@pytest.mark.parametrize(
+    "lines", ['[patient]\nfile = "absent.edf"', '[[fault]]\nat = 1\nkind = "lead_off"\nlead = "V9"']
+)
+def test_what_is_refused_only_as_the_beds_are_opened_names_the_scenario_too(bedside, tmp_path, lines):
+    (tmp_path / "s.toml").write_text(f"duration = 5\n{lines}")
+    status, _, error = bedside("run", "s.toml")
+    assert (status, error.startswith("bedside: s.toml, ")) == (2, True)
+
+
 def test_an_alarm_that_is_forbidden_only_after_the_recording_ends_is_not_passed_untried(tmp_path):
     table = {"duration": 8, "patient": {"file": str(save(tmp_path / "well.csv", script(fs=250), 6))}}
     assert api.run({**table, "forbid": [{"alarm": "vfib", "after": 5}]}).passed
