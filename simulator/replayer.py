@@ -66,11 +66,9 @@ class Replayer:
         said: list[Message] = []
         for playback in self._playbacks.values():
             end = min(through, playback.bed.duration_s or math.inf)
-            for event in playback.events(min(after, self._events_through), end):
-                if (
-                    isinstance(event, Truth) or event.t_emit > self._events_through
-                ):  # a cue must not come twice
-                    said.append(event)
+            events = playback.events(min(after, self._events_through), end)
+            # After a restart the truths are told again, but a cue must not come twice.
+            said += (e for e in events if isinstance(e, Truth) or e.t_emit > self._events_through)
             said += _blocks(playback, after, through)
         self._events_through = max(self._events_through, through)
         return [*said, Progress(service=self.name, t=since, t_emit=through)]

@@ -124,7 +124,7 @@ def test_an_arrest_during_a_crash_loop_is_announced_as_soon_as_a_process_lives_a
 
 @pytest.mark.parametrize("kind", ["kill", "corrupt"])
 @pytest.mark.parametrize("seed", range(3))
-def test_an_arrest_is_logged_once_and_timed_though_the_replayer_that_told_of_it_dies(kind, seed):
+def test_an_arrest_is_logged_once_though_the_replayer_that_told_of_it_dies(kind, seed):
     target = "replayer" if kind == "kill" else "broker"  # so many heartbeats are lost that it is replaced
     log = suffer(ARREST, 23, Fault(at=9 + 2 * seed, kind=kind, target=target, probability=0.7), seed=seed)
     assert [truth.rhythm for truth in log.of(Truth)] == ["sinus", "asystole"]

@@ -13,13 +13,6 @@ from tests.bus.bench import Bench
 from tests.running import free_port_pair
 
 
-@pytest.fixture
-def bench():
-    made = Bench(Address.private())
-    yield made
-    made.close()
-
-
 def test_nothing_is_missed_from_the_moment_both_are_ready(bench):
     for number in range(10):
         sender, reader = bench.join(), bench.join(Heartbeat)

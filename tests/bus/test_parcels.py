@@ -1,22 +1,12 @@
-from contextlib import closing
-
 import numpy as np
 import pytest
 import zmq
 
 from bus import parcels, wire
-from bus.address import Address
 from bus.messages import Beat, Board, Ecg, Progress, Vitals
 from bus.settings import AlarmSettings
-from tests.bus.bench import Bench
 
 BEATS = [Beat(bed=bed) for bed in "abc"]
-
-
-@pytest.fixture
-def bench():
-    with closing(Bench(Address.private())) as made:
-        yield made
 
 
 def packed(*messages):
